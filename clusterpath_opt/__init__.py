@@ -1,0 +1,67 @@
+"""The cheapest walk that serves every cluster of a graph, with a proof that it is the cheapest.
+
+The names in `__all__` are the public interface. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .elements import Edge, Vertex
+from .errors import ClusterpathError, InputError, MethodRefusedError, SolverError
+from .instance import Instance
+from .result import Result
+from .run import Progress
+from .solving import solve
+from .walk import Walk
+
+if TYPE_CHECKING:
+    from .formats import read, read_result, write
+    from .mip.flow_model import build_model
+    from .proof.certification import Certification, certify
+    from .proof.verification import Verification, verify
+    from .study import certify_all, compare, generate
+
+__all__ = [
+    "Certification",
+    "ClusterpathError",
+    "Edge",
+    "InputError",
+    "Instance",
+    "MethodRefusedError",
+    "Progress",
+    "Result",
+    "SolverError",
+    "Verification",
+    "Vertex",
+    "Walk",
+    "build_model",
+    "certify",
+    "certify_all",
+    "compare",
+    "generate",
+    "read",
+    "read_result",
+    "solve",
+    "verify",
+    "write",
+]
+
+# Imported on first use, so that importing the package loads no solver.
+_LAZY = {
+    "formats": ("read", "read_result", "write"),
+    "mip.flow_model": ("build_model",),
+    "proof.certification": ("Certification", "certify"),
+    "proof.verification": ("Verification", "verify"),
+    "study": ("certify_all", "compare", "generate"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

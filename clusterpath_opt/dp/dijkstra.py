@@ -1,0 +1,98 @@
+"""The reference method: Dijkstra's algorithm over (served clusters, vertex), kept plain on purpose."""
+
+import heapq
+import math
+
+import psutil
+
+from ..errors import MethodRefusedError
+from ..graph.network import Network
+from ..instance import Instance
+from ..run import Outcome, Run
+from ..walk import Route
+
+_BYTES_PER_STATE = 350
+"""Two dictionary entries, a heap entry and their tuples, in CPython."""
+
+State = tuple[int, int, int]
+"""The served clusters as bits, the present vertex, and the vertex to end at (-1 for any)."""
+
+
+def solve(instance: Instance, run: Run) -> Outcome:
+    """O(2^K E log(2^K V)) time and O(2^K V) memory; times the roots of a round trip from anywhere."""
+    network = Network.of(instance)
+    vertex_bits, moves = _service_bits(network)
+    firsts = _first_vertices(network)
+    _refuse_unless_it_fits(network, len(firsts) if network.closed else 1)
+    everything = (1 << len(network.services)) - 1
+    goal = -1 if network.end is None else network.end
+    best = {(vertex_bits[first], first, first if network.closed else goal): 0 for first in firsts}
+    came_from: dict[State, tuple[State, int]] = {}
+    queue = sorted((0, state) for state in best)
+    settled = 0
+    while queue:
+        cost, state = heapq.heappop(queue)
+        if cost > best[state]:
+            continue
+        served, vertex, last = state
+        if served == everything and last in (-1, vertex):
+            return Outcome(_route(came_from, state), network.user_cost(cost), details={"states": len(best)})
+        if settled % 4096 == 0:
+            run.report(bound=network.user_cost(cost))
+            if run.should_stop():
+                return Outcome(lower_bound=network.user_cost(cost), stop_reason=run.stop_reason())
+        settled += 1
+        for arc, head, step_cost, bits in moves[vertex]:
+            following = (served | bits, head, last)
+            if cost + step_cost < best.get(following, math.inf):
+                best[following] = cost + step_cost
+                came_from[following] = (state, arc)
+                heapq.heappush(queue, (cost + step_cost, following))
+    return Outcome(infeasible=True)
+
+
+def _service_bits(network: Network) -> tuple[list[int], list[list[tuple[int, int, int, int]]]]:
+    """What each vertex serves, and for each vertex its moves: (arc, head, cost, what the move serves)."""
+    vertex_bits, edge_bits = [0] * network.vertex_count, [0] * network.edge_count
+    for cluster, ways in enumerate(network.services):
+        for vertex in ways.vertices:
+            vertex_bits[vertex] |= 1 << cluster
+        for edge in ways.edges:
+            edge_bits[edge] |= 1 << cluster
+    moves: list[list[tuple[int, int, int, int]]] = [[] for _ in vertex_bits]
+    arcs = zip(network.tail.tolist(), network.head.tolist(), network.cost.tolist(), strict=True)
+    for arc, (tail, head, cost) in enumerate(arcs):
+        if network.allowed[arc]:
+            moves[tail].append((arc, head, cost, edge_bits[arc // 2] | vertex_bits[head]))
+    return vertex_bits, moves
+
+
+def _first_vertices(network: Network) -> list[int]:
+    if network.start is not None:
+        return [network.start]
+    if not network.closed or not network.services:
+        return list(range(network.vertex_count))
+    # A round trip touches every cluster, so it can be rotated to start in the smallest.
+    touching = [
+        {*ways.vertices, *(int(network.tail[2 * e]) for e in ways.edges)} for ways in network.services
+    ]
+    smallest = min(touching, key=len)
+    return sorted(smallest)
+
+
+def _refuse_unless_it_fits(network: Network, roots: int) -> None:
+    needed = (network.vertex_count * roots * _BYTES_PER_STATE) << len(network.services)
+    available = psutil.virtual_memory().available
+    if needed > available:
+        raise MethodRefusedError(
+            f"dijkstra may need 10^{math.log10(needed):.0f} bytes for {len(network.services)} clusters, "
+            f"and {available / 2**30:.1f} GiB is free; use branch-cut, or dp up to about 25 clusters"
+        )
+
+
+def _route(came_from: dict[State, tuple[State, int]], state: State) -> Route:
+    arcs = []
+    while state in came_from:
+        state, arc = came_from[state]
+        arcs.append(arc)
+    return Route(state[1], arcs[::-1])

@@ -1,0 +1,162 @@
+"""Vertices and edges, and the column store that holds millions of edges without an object each."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+
+from .costs import MAX_COST, checked_cost, exact, plain
+from .errors import InputError
+from .labels import quoted
+
+
+@dataclass(frozen=True, slots=True)
+class Vertex:
+    """A place. An edge with both ends in one `cluster` serves it; touching the vertex serves `serves`."""
+
+    id: Hashable
+    cluster: Hashable | None = None
+    serves: Sequence[Hashable] = ()
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """A link from `u` to `v`. Going back costs `reverse_cost` if given, and is forbidden if `oneway`.
+
+    `key`, `data` (the user's own columns) and `geometry` (points from u to v) are only carried to outputs.
+    """
+
+    u: Hashable
+    v: Hashable
+    cost: float
+    reverse_cost: float | None = None
+    oneway: bool = False
+    serves: Sequence[Hashable] = ()
+    key: Hashable | None = None
+    data: Mapping[str, Any] | None = field(default=None, hash=False)
+    geometry: Sequence[tuple[float, float]] | None = field(default=None, hash=False)
+
+
+class EdgeExtras(NamedTuple):
+    """The fields of an edge that no method reads."""
+
+    key: Hashable | None = None
+    data: Mapping[str, Any] | None = None
+    geometry: Sequence[tuple[float, float]] | None = None
+
+
+def checked_names(names: object, place: str) -> tuple[Hashable, ...]:
+    """A `serves` list as a tuple without repeats."""
+    if isinstance(names, str | bytes | Mapping) or not isinstance(names, Iterable):
+        raise InputError(f"{place}: expected a list of cluster names, not {quoted(names)}")
+    items = sorted(names, key=repr) if isinstance(names, set | frozenset) else list(names)
+    for name in items:
+        if name is None or not is_label(name):
+            raise InputError(f"{place}: {quoted(name)} cannot name a cluster")
+    return tuple(dict.fromkeys(items))
+
+
+def is_label(value: object) -> bool:
+    """Whether the value can be looked up again: hashable, and not NaN."""
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return not (isinstance(value, float | np.floating) and value != value)
+
+
+class EdgeTable(Sequence[Edge]):
+    """A sequence of `Edge`, stored as read-only columns. `u` and `v` are positions in the vertex list.
+
+    `reverse_cost` equals `cost` where none was given, and on one-way edges.
+    """
+
+    def __init__(
+        self,
+        vertex_ids: Sequence[Hashable],
+        u: Any,
+        v: Any,
+        cost: Any,
+        reverse_cost: Any = None,
+        oneway: Any = None,
+        serves: Mapping[int, tuple[Hashable, ...]] | None = None,
+        extras: Mapping[int, EdgeExtras] | None = None,
+    ) -> None:
+        self.vertex_ids = tuple(vertex_ids)
+        self.u = np.array(u, dtype=np.int32)
+        self.v = np.array(v, dtype=np.int32)
+        self.cost = np.array(cost, dtype=np.float64)
+        self.oneway = np.zeros(len(self.u), dtype=bool) if oneway is None else np.array(oneway, dtype=bool)
+        self.reverse_cost = self.cost
+        if reverse_cost is not None:
+            self.reverse_cost = np.where(self.oneway, self.cost, np.array(reverse_cost, dtype=np.float64))
+        self.serves = dict(serves or {})
+        self.extras = dict(extras or {})
+        for name, column in (("cost", self.cost), ("reverse_cost", self.reverse_cost)):
+            for index in np.flatnonzero(~((column >= 0) & (column <= MAX_COST)))[:1]:
+                checked_cost(float(column[index]), f"edges[{index}].{name}")
+        for array in (self.u, self.v, self.cost, self.reverse_cost, self.oneway):
+            array.setflags(write=False)
+
+    @classmethod
+    def from_edges(cls, edges: Iterable[Edge], index_of: Mapping[Hashable, int]) -> "EdgeTable":
+        """Check the edges and store them. `index_of` gives each vertex id its position."""
+        rows, serves, extras = [], {}, {}
+        for index, edge in enumerate(edges):
+            place = f"edges[{index}]"
+            rows.append(_checked_row(edge, index_of, place))
+            if edge.serves != () and (names := checked_names(edge.serves, f"{place}.serves")):
+                serves[index] = names
+            if edge.key is not None or edge.data or edge.geometry:
+                extras[index] = EdgeExtras(edge.key, edge.data, edge.geometry)
+        u, v, cost, reverse_cost, oneway = zip(*rows, strict=True) if rows else [()] * 5
+        return cls(list(index_of), u, v, cost, reverse_cost, oneway, serves, extras)
+
+    def __len__(self) -> int:
+        return len(self.u)
+
+    def __iter__(self) -> Iterator[Edge]:
+        return (self[index] for index in range(len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> Edge: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Edge]: ...
+    def __getitem__(self, index: int | slice) -> Edge | list[Edge]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        index = range(len(self))[index]
+        cost, reverse_cost = self.cost[index], self.reverse_cost[index]
+        return Edge(
+            self.vertex_ids[self.u[index]],
+            self.vertex_ids[self.v[index]],
+            plain(exact(cost)),
+            None if reverse_cost == cost else plain(exact(reverse_cost)),
+            bool(self.oneway[index]),
+            self.serves.get(index, ()),
+            *self.extras.get(index, EdgeExtras()),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+
+def _checked_row(
+    edge: Edge, index_of: Mapping[Hashable, int], place: str
+) -> tuple[int, int, float, float, bool]:
+    if not isinstance(edge, Edge):
+        raise InputError(f"{place}: expected an Edge, not {quoted(edge)}")
+    for name, end in (("u", edge.u), ("v", edge.v)):
+        if not is_label(end) or end not in index_of:
+            raise InputError(f"{place}.{name}: unknown vertex {quoted(end)}")
+    if not isinstance(edge.oneway, bool | np.bool_):
+        raise InputError(f"{place}.oneway: expected true or false, not {quoted(edge.oneway)}")
+    reverse_cost = cost = checked_cost(edge.cost, f"{place}.cost")
+    if edge.reverse_cost is not None:
+        reverse_cost = checked_cost(edge.reverse_cost, f"{place}.reverse_cost")
+        if edge.oneway:
+            raise InputError(f"{place}: a one-way edge cannot have a reverse_cost")
+    return index_of[edge.u], index_of[edge.v], cost, reverse_cost, edge.oneway

@@ -1,0 +1,29 @@
+"""Files in and out. A format is a module and a row in a table."""
+
+from pathlib import Path
+
+from ..files import StrPath, naming_file, read_bytes, write_atomically
+from ..instance import Instance
+from ..result import Result
+from .instance_json import instance_from_document, instance_to_document
+from .json_text import json_text, parse_json
+from .result_json import result_from_document
+from .text import decode
+
+
+def read(path: StrPath) -> Instance:
+    """Read an instance."""
+    with naming_file(path):
+        return instance_from_document(parse_json(decode(read_bytes(path))), Path(path).stem)
+
+
+def read_result(path: StrPath) -> Result:
+    """Read a result file as it is stated. `verify` checks it."""
+    with naming_file(path):
+        return result_from_document(parse_json(decode(read_bytes(path))))
+
+
+def write(item: Instance | Result, path: StrPath) -> None:
+    """Write an instance or a result, atomically."""
+    document = instance_to_document(item) if isinstance(item, Instance) else item.to_dict()
+    write_atomically(path, json_text(document))

@@ -1,0 +1,1 @@
+"""Arcs with integer costs, shortest paths and reductions."""

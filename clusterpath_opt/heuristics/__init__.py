@@ -1,0 +1,1 @@
+"""Methods that find a walk without proving it the cheapest."""

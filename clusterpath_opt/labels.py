@@ -1,0 +1,26 @@
+"""Vertex ids and cluster names: any hashable in memory, strings and integers in files."""
+
+from collections.abc import Hashable
+from numbers import Integral
+
+
+def file_label(label: Hashable) -> str | int:
+    """The label as a file holds it: strings and integers unchanged, anything else as its text."""
+    if isinstance(label, Integral) and not isinstance(label, bool):
+        return int(label)
+    return str(label)
+
+
+def quoted(value: object, limit: int = 60) -> str:
+    """A user's value for a message: quoted, free of control characters, and short."""
+    try:
+        text = repr(value)
+    except ValueError:  # An integer past Python's limit on digits.
+        return "a huge number"
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def listed(labels: list[Hashable], most: int = 8) -> str:
+    """The first few labels, and a count of the rest."""
+    text = ", ".join(quoted(label) for label in labels[:most])
+    return text if len(labels) <= most else f"{text} and {len(labels) - most} more"

@@ -1,0 +1,1 @@
+"""Integer programming: the Pyomo flow model, and branch and cut."""

@@ -1,0 +1,1 @@
+"""Evidence for optimality: cross-validation, proof files and their checker."""

@@ -1,0 +1,159 @@
+"""Run one method, check its answer, and decide the status."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+from .costs import bound_meets_cost, plain, plain_below
+from .errors import InputError, SolverError
+from .instance import Instance
+from .labels import listed, quoted
+from .methods import load_method
+from .result import Result, library_versions
+from .run import Outcome, Progress, Run
+from .walk import Route, Walk, WalkCheck, check_walk, walk_of
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    initial: Walk | Result | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> Result:
+    """Find a cheap walk that serves every cluster, and with an exact method prove it the cheapest.
+
+    `time_limit` is in seconds from this call. The result is never worse than `initial`. Ctrl-C ends the
+    run with the best walk so far and the `stop_reason` "interrupted". `options` go to the method.
+
+    >>> from clusterpath_opt import Edge, Vertex
+    >>> street = Instance([Vertex("A", "west"), Vertex("B", "west")], [Edge("A", "B", 2.5)], closed=True)
+    >>> result = solve(street, "dijkstra")
+    >>> result.status, result.cost
+    ('optimal', 5)
+    """
+    run = new_run(instance, method, time_limit, seed, progress)
+    run.initial = _initial_route(instance, initial)
+    with run.active():
+        from .feasibility import infeasibility_reason
+
+        function = load_method(method, options)
+        if reason := infeasibility_reason(instance):
+            return checked_result(instance, run, Outcome(infeasible=True, reason=reason))
+        return checked_result(instance, run, function(instance, run, **options))
+
+
+def new_run(
+    instance: Instance,
+    method: str,
+    time_limit: float | None,
+    seed: int,
+    progress: Callable[[Progress], None] | None,
+) -> Run:
+    """Check the arguments that every run shares, and start its clock."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, as `read` returns, not {quoted(instance)}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise InputError(f"the time limit must be zero or more seconds, not {quoted(time_limit)}")
+    if not isinstance(seed, Integral) or not 0 <= int(seed) < 2**63:
+        raise InputError(f"the seed must be a whole number from 0 to 2^63 - 1, not {quoted(seed)}")
+    return Run(method, math.inf if time_limit is None else float(time_limit), int(seed), progress=progress)
+
+
+def checked_result(instance: Instance, run: Run, outcome: Outcome) -> Result:
+    """Turn a method's answer into a result, or raise `SolverError` if it contradicts itself."""
+    routes = [route for route in (outcome.route, run.initial) if route is not None]
+    checks = [_checked_route(instance, run.method, route) for route in routes]
+    best = min(checks, key=lambda check: check.cost or 0, default=WalkCheck([]))
+    walk = None if best.route is None else walk_of(instance, best.route)
+    bound = None if outcome.infeasible else _rounded_up(instance, outcome.lower_bound)
+    status = _status(instance, run.method, outcome, best.cost, bound)
+    details = dict(outcome.details)
+    if compiling := run.clock.compiling():
+        details["compile_seconds"] = round(compiling, 3)
+    cost = None if best.cost is None else plain(best.cost)
+    return Result(
+        method=run.method,
+        status=status,
+        cost=cost,
+        lower_bound=None if bound is None else cost if bound == best.cost else plain_below(bound),
+        walk=walk,
+        served_by=best.served,
+        stop_reason="interrupted" if run.interrupt.is_set() else outcome.stop_reason,
+        reason=_reason(instance, status, outcome),
+        notes=_notes(instance, walk),
+        seed=run.seed,
+        fingerprint=instance.fingerprint,
+        versions=library_versions(),
+        details=details,
+        instance=instance,
+        seconds=round(run.clock.elapsed(), 6),
+    )
+
+
+def _initial_route(instance: Instance, initial: Walk | Result | None) -> Route | None:
+    walk = initial.walk if isinstance(initial, Result) else initial
+    if walk is None:
+        return None
+    if not isinstance(walk, Walk):
+        raise InputError(f"initial: expected a Walk or a Result, not {quoted(initial)}")
+    check = check_walk(instance, walk.vertices, walk.edges)
+    if check.problems:
+        raise InputError(f"the initial walk is not valid: {check.problems[0]}")
+    return check.route
+
+
+def _checked_route(instance: Instance, method: str, route: Route) -> WalkCheck:
+    walk = walk_of(instance, route)
+    check = check_walk(instance, walk.vertices, walk.edges)
+    if check.problems:
+        raise SolverError(f"{method} returned an invalid walk: {check.problems[0]}")
+    return check
+
+
+def _rounded_up(instance: Instance, bound: Fraction | None) -> Fraction | None:
+    """Every walk costs a whole number of units, so the next whole number is a bound too."""
+    if bound is None:
+        return None
+    bound, unit = max(bound, Fraction(0)), instance.cost_unit
+    return bound if unit is None else math.ceil(bound / unit) * unit
+
+
+def _status(
+    instance: Instance, method: str, outcome: Outcome, cost: Fraction | None, bound: Fraction | None
+) -> str:
+    if cost is None:
+        return "infeasible" if outcome.infeasible else "unknown"
+    if outcome.infeasible or (bound is not None and bound > cost):
+        claim = "that no walk exists" if bound is None else f"a lower bound of {plain(bound)}"
+        raise SolverError(f"{method} claimed {claim}, but a valid walk costs {plain(cost)}")
+    return (
+        "optimal" if bound is not None and bound_meets_cost(bound, cost, instance.cost_unit) else "feasible"
+    )
+
+
+def _reason(instance: Instance, status: str, outcome: Outcome) -> str | None:
+    if status == "unknown":
+        return outcome.reason or "no walk was found before the run stopped"
+    if status == "infeasible":
+        from .feasibility import conflict_reason, infeasibility_reason
+
+        return outcome.reason or infeasibility_reason(instance) or conflict_reason(instance)
+    return None
+
+
+def _notes(instance: Instance, walk: Walk | None) -> tuple[str, ...]:
+    notes = []
+    if (dropped := instance.meta.get("dropped_clusters")) and isinstance(dropped, list):
+        notes.append(f"unreachable clusters were dropped: {listed(dropped, most=len(dropped))}")
+    is_gtsp = instance.closed and all(len(v.serves) == 1 and v.cluster is None for v in instance.vertices)
+    if walk is not None and is_gtsp and not instance.edges.serves:
+        extra = len(walk.edges) - len(instance.clusters)
+        if extra > 0:
+            notes.append(f"not a strict tour: the walk passes through {extra} extra node{'s' * (extra > 1)}")
+    return tuple(notes)

@@ -1,0 +1,52 @@
+"""Helpers that many test files share."""
+
+import csv
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from clusterpath_opt.methods import load_method
+from clusterpath_opt.run import Run
+from clusterpath_opt.solving import checked_result
+from tests.brute_force import brute_force_optimum
+from tests.tiny import tiny_instance
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data in ../shared is absent")
+
+
+def reference_rows(folder):
+    """The rows of a data folder's reference.csv; none where the data is absent."""
+    if not DATA.is_dir():
+        return []
+    with open(DATA / folder / "reference.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def tiny_case(seed):
+    """A tiny instance and its optimum, which is None if it is infeasible."""
+    instance = tiny_instance(seed)
+    return instance, brute_force_optimum(instance)
+
+
+def solve_unscreened(instance, method, **options):
+    """Run a method without the quick infeasibility test, so that it must find infeasibility itself."""
+    run = Run(method)
+    return checked_result(instance, run, load_method(method)(instance, run, **options))
+
+
+def assert_proves(result, optimum):
+    """The result proves exactly the brute-force answer."""
+    name = result.instance.name
+    if optimum is None:
+        assert result.status == "infeasible", name
+        return
+    assert result.status == "optimal", name
+    assert result.lower_bound <= float(optimum), name
+    if result.instance.cost_unit is None:
+        assert result.cost == pytest.approx(float(optimum), rel=1e-6), name
+    else:
+        assert result.cost == float(optimum), name
