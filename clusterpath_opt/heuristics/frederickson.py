@@ -1,0 +1,147 @@
+"""Frederickson's routing of chosen ways: span them with a tree, pair the odd vertices, follow an Euler tour.
+
+The tour only gives the order and the directions. Shortest paths then join the ways, which is never dearer
+with symmetric costs, and keeps the walk valid with any others.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+from networkx.utils import UnionFind
+from scipy.sparse.csgraph import dijkstra
+
+from ..graph.network import Network
+from ..graph.paths import ShortestPaths
+from ..instance import Instance
+from ..run import Outcome, Run
+from ..walk import Route
+from .corridor import Corridor, find_corridor
+from .joining import join, walk_without_clusters
+from .matching import Pair, cheap_pairs
+from .stopping import Stopped, blocked_by_one_way_edges, stop_if_asked, stopped_without_walk
+from .ways import NO_ARC, Ways
+
+_OUTSIDE = -1
+"""A vertex linked to both ends of the walk, which turns an Euler path into an Euler tour."""
+_DUMMIES = [-2, -3]
+"""One for each free end. The vertex that is matched with a dummy becomes that end."""
+
+
+def select_and_route(
+    instance: Instance, run: Run, score: Callable[[ShortestPaths, Ways], np.ndarray]
+) -> Outcome:
+    """Choose the way of least score for each cluster, and route the chosen ways."""
+    network = Network.of(instance)
+    paths = ShortestPaths(network)
+    if not network.services:
+        return Outcome(walk_without_clusters(network, paths))
+    route = None
+    try:
+        if (corridor := find_corridor(network, paths, run)) is None:
+            return blocked_by_one_way_edges(run)
+        chosen = corridor.ways.rows(corridor.ways.best_rows(score(paths, corridor.ways))).without_repeats()
+        routing = _Routing(network, paths, corridor, chosen, run)
+        # The matching can be slow, so there is a walk from a quick pairing first.
+        began = run.clock.elapsed()
+        route = routing.route(routing.pairs_along_tree())
+        if route is None:
+            return blocked_by_one_way_edges(run)
+        time_to_route = run.clock.elapsed() - began
+        pairs = routing.pairs_by_matching(run.stage(run.remaining() - time_to_route))
+        return Outcome(routing.route(pairs), details={"odd_vertices": len(routing.odd)})
+    except Stopped:
+        return stopped_without_walk(run) if route is None else Outcome(route, stop_reason=run.stop_reason())
+
+
+class _Routing:
+    """The chosen ways and the tree that spans them, as a multigraph with the direction of edges ignored."""
+
+    def __init__(self, network: Network, paths: ShortestPaths, corridor: Corridor, ways: Ways, run: Run):
+        self.network, self.paths, self.corridor, self.ways, self.run = network, paths, corridor, ways, run
+        self.two_way = paths if network.symmetric else ShortestPaths(_two_way(network))
+        self.ends = [end for end in (network.start, network.end) if end is not None]
+        self.dummies = [] if network.closed else _DUMMIES[len(self.ends) :]
+        self.services = list(zip(ways.entry.tolist(), ways.exit.tolist(), strict=True))
+        self.tree = _spanning_links(self.two_way, self.services, self.ends, run)
+        links = self.services + self.tree
+        degree = Counter([vertex for link in links for vertex in link] + self.ends)
+        along_tree = nx.dfs_preorder_nodes(nx.Graph(links), (self.ends or links[0])[0])
+        self.odd = [vertex for vertex in along_tree if degree[vertex] % 2]
+
+    def pairs_along_tree(self) -> list[Pair]:
+        """Each odd vertex with the next one around the tree. These paths cover no link more than twice."""
+        row = self.dummies[1:] + self.odd + self.dummies[:1]
+        return list(zip(row[0::2], row[1::2], strict=True))
+
+    def pairs_by_matching(self, run: Run) -> list[Pair]:
+        return cheap_pairs(self.two_way, self.odd, self.dummies, run)
+
+    def route(self, pairs: list[Pair]) -> Route | None:
+        """The walk that follows the Euler tour. Where direction matters, the cheaper way round."""
+        rows, backwards = self._euler_order(pairs)
+        orders = [(rows, backwards)]
+        if not self.network.symmetric and self.network.start == self.network.end:
+            orders.append((rows[::-1], ~backwards[::-1]))
+        routes = [join(self.network, self.paths, self._directed(*order), self.run) for order in orders]
+        return min((route for route in routes if route is not None), key=self.network.cost_of, default=None)
+
+    def _euler_order(self, pairs: list[Pair]) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of the ways in the order of the tour, and whether it takes each from exit to entry."""
+        stop_if_asked(self.run)
+        # A dummy is the outside. Two dummies that were paired leave the tour closed.
+        links = self.services + self.tree + [(_OUTSIDE, end) for end in self.ends]
+        links += [(max(a, _OUTSIDE), max(b, _OUTSIDE)) for a, b in pairs if max(a, b) >= 0]
+        graph = nx.MultiGraph()
+        graph.add_edges_from((a, b, key, {}) for key, (a, b) in enumerate(links))
+        steps = []
+        for step in nx.eulerian_circuit(graph, _OUTSIDE if _OUTSIDE in graph else links[0][0], keys=True):
+            stop_if_asked(self.run)
+            steps.append(step)
+        start, end = self.network.start, self.network.end
+        if start not in (None, steps[0][1]) or end not in (None, steps[-1][0]):
+            steps = [(head, tail, key) for tail, head, key in reversed(steps)]
+        tails, _, keys = np.array(steps).T
+        serving = keys < self.ways.size
+        return keys[serving], tails[serving] != self.ways.entry[keys[serving]]
+
+    def _directed(self, rows: np.ndarray, backwards: np.ndarray) -> Ways:
+        ways = self.ways.rows(rows)
+        turn = backwards & (ways.arc != NO_ARC)
+        turn[turn] = self.network.allowed[ways.arc[turn] ^ 1]
+        ways.arc[turn] ^= 1
+        ways.entry[turn], ways.exit[turn] = ways.exit[turn], ways.entry[turn]
+        ways.cost[turn] = self.network.cost[ways.arc[turn]]
+        return self.corridor.in_passable_order(ways)
+
+
+def _two_way(network: Network) -> Network:
+    """The network with every edge open both ways, at the mean of its two costs."""
+    mean = (network.cost[0::2] + network.cost[1::2]) // 2
+    return replace(network, cost=np.repeat(mean, 2), allowed=np.ones_like(network.allowed))
+
+
+def _spanning_links(paths: ShortestPaths, services: list[Pair], ends: list[int], run: Run) -> list[Pair]:
+    """The shortest paths of least total cost that connect the services and the ends, as pairs of vertices.
+
+    Give each vertex to its nearest terminal. Some minimum spanning tree links only terminals whose
+    territories touch, so one search from all of them at once takes the place of a distance table.
+    """
+    terminals = sorted({*ends, *(vertex for service in services for vertex in service)})
+    distance, _, source = dijkstra(paths.matrix, indices=terminals, min_only=True, return_predecessors=True)
+    arcs = paths.matrix.tocoo()
+    border = source[arcs.row] < source[arcs.col]
+    tails, heads = arcs.row[border], arcs.col[border]
+    order = np.argsort(distance[tails] + arcs.data[border] + distance[heads], kind="stable")
+    stop_if_asked(run)
+    groups = UnionFind(terminals)
+    for service in services:
+        groups.union(*service)
+    links = []
+    for a, b in zip(source[tails[order]].tolist(), source[heads[order]].tolist(), strict=True):
+        if groups[a] != groups[b]:
+            groups.union(a, b)
+            links.append((a, b))
+    return links

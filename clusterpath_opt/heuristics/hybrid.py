@@ -1,0 +1,21 @@
+"""For each cluster an edge that is cheap and near other clusters, routed by Frederickson's method."""
+
+from numbers import Real
+
+from ..errors import InputError
+from ..instance import Instance
+from ..labels import quoted
+from ..run import Outcome, Run
+from .frederickson import select_and_route
+from .selection import hybrid_scores
+
+MAX_ALPHA = 10**15
+
+
+def solve(instance: Instance, run: Run, *, alpha: float = 1.0) -> Outcome:
+    """`alpha` weighs the distance to other clusters against an edge's own cost; 0 chooses as `greedy` does."""
+    if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= alpha <= MAX_ALPHA:
+        raise InputError(f"alpha must be a number from 0 to 1e15, not {quoted(alpha)}")
+    return select_and_route(
+        instance, run, lambda paths, ways: hybrid_scores(instance, paths, ways, float(alpha))
+    )

@@ -1,0 +1,86 @@
+"""The Lin-Kernighan-Helsgaun solver on the Noon-Bean form of the instance."""
+
+from contextlib import closing
+
+import numpy as np
+
+from ..errors import MethodRefusedError
+from ..graph.network import Network
+from ..instance import Instance
+from ..run import Outcome, Run
+from . import elkai_process
+from .gtsp_form import GtspForm
+from .noon_bean import atsp_matrix, gtsp_tour
+from .stopping import Stopped, blocked_by_one_way_edges, stopped_without_walk
+from .ways import Ways
+
+MAX_NODES = 5000
+"""LKH doubles the nodes of an ATSP, and its time and memory grow with the square of their number."""
+
+PARAMETERS = {"RUNS": 1, "PRECISION": 10}
+
+
+def solve(instance: Instance, run: Run) -> Outcome:
+    """O(n^2) memory for n ways to serve a cluster. It stops by itself, or at the limit with its best tour."""
+    network = Network.of(instance)
+    _refuse_unless_it_can_run(network)
+    try:
+        form = GtspForm.of(network, run)
+    except Stopped:
+        return stopped_without_walk(run)
+    if any(len(nodes) == 0 for nodes in form.sets):
+        return blocked_by_one_way_edges(run)
+    if len(form.sets) <= 2 and (len(form.sets) == 1 or len(form.cost) < 3):
+        # LKH needs three nodes and Noon-Bean two sets. With less, there is no order to choose.
+        tour = [int(form.cost.diagonal().argmin())] if len(form.sets) == 1 else [0, 1]
+        outcome = Outcome(form.route(tour))
+    else:
+        outcome = _run_lkh(form, run)
+    if outcome.route is not None:
+        return outcome
+    return blocked_by_one_way_edges(run) if outcome.stop_reason == "finished" else stopped_without_walk(run)
+
+
+def _refuse_unless_it_can_run(network: Network) -> None:
+    if not elkai_process.is_installed():
+        raise MethodRefusedError("lkh needs the elkai package, which is not installed; use search")
+    if (nodes := Ways.of(network).size) > MAX_NODES:
+        raise MethodRefusedError(
+            f"lkh takes up to {MAX_NODES} ways to serve a cluster (edge directions and vertices), "
+            f"and this instance has {nodes}; use search"
+        )
+
+
+def _run_lkh(form: GtspForm, run: Run) -> Outcome:
+    fallback = _nearest_neighbour_tour(form)
+    matrix = atsp_matrix(form, elkai_process.LARGEST_COST, form.tour_cost(fallback))
+    # LKH takes a seed of 0 from the clock.
+    parameters = {**PARAMETERS, "SEED": run.seed % (2**31 - 2**16) + 1}
+    best, stop_reason = fallback, "finished"
+    repaired = 0
+    try:
+        with closing(elkai_process.improving_tours(matrix, parameters, run)) as tours:
+            for atsp_tour in tours:
+                tour, enters_each_once = gtsp_tour(form, atsp_tour)
+                repaired += not enters_each_once
+                if (cost := form.tour_cost(tour)) <= min(form.tour_cost(best), form.forbidden - 1):
+                    best = tour
+                    if form.network.exact:
+                        run.report(cost=form.network.user_cost(cost))
+    except Stopped:
+        stop_reason = run.stop_reason()
+    source = "nearest neighbour" if best is fallback else "LKH"
+    details = {"nodes": len(matrix), "tour_from": source, "repaired_tours": repaired}
+    return Outcome(form.route(best), stop_reason=stop_reason, details=details)
+
+
+def _nearest_neighbour_tour(form: GtspForm) -> list[int]:
+    """A tour for a run that is stopped while LKH is still preparing."""
+    set_of = {int(node): nodes for nodes in form.sets for node in nodes}
+    waiting = np.ones(len(form.cost), dtype=bool)
+    tour = [len(form.cost) - 1]
+    for _ in form.sets[1:]:
+        waiting[set_of[tour[-1]]] = False
+        candidates = np.flatnonzero(waiting)
+        tour.append(int(candidates[form.cost[tour[-1], candidates].argmin()]))
+    return tour

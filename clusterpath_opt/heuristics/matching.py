@@ -1,0 +1,61 @@
+"""Pairing up vertices at the least total distance, with NetworkX's blossom algorithm."""
+
+from itertools import product
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..graph.paths import ShortestPaths
+from ..run import Run
+from .nearby import nearest_pairs
+from .stopping import stop_if_asked
+
+EXACT_UP_TO = 100
+"""Up to this many vertices every pair is a candidate, so the matching is the cheapest."""
+_NEIGHBOURS = 8
+_BLOCK = 400
+_LOOKUPS_BETWEEN_POLLS = 2000
+
+Pair = tuple[int, int]
+
+
+class _StoppableGraph(nx.Graph):
+    """NetworkX's matching has no callback, but it keeps looking up weights, so the lookup polls the run."""
+
+    run: Run
+    lookups = 0
+
+    def __getitem__(self, node: int) -> Any:
+        self.lookups += 1
+        if self.lookups % _LOOKUPS_BETWEEN_POLLS == 0:
+            stop_if_asked(self.run)
+        return self._adj[node]
+
+
+def cheap_pairs(paths: ShortestPaths, vertices: list[int], dummies: list[int], run: Run) -> list[Pair]:
+    """A perfect matching of connected vertices and dummies; a dummy is at no distance from anything.
+
+    The algorithm takes cubic time, so a long list is matched a block at a time, among near neighbours.
+    Vertices that are close in the list should be close in the graph.
+    """
+    pairs: list[Pair] = []
+    waiting = dummies + vertices
+    while waiting:
+        block, later = waiting[:_BLOCK], waiting[_BLOCK:]
+        found = _match_block(paths, block, dummies, run)
+        matched = {vertex for pair in found for vertex in pair}
+        waiting = [vertex for vertex in block if vertex not in matched] + later
+        pairs += found
+    return pairs
+
+
+def _match_block(paths: ShortestPaths, block: list[int], dummies: list[int], run: Run) -> list[Pair]:
+    real = np.array([vertex for vertex in block if vertex not in dummies], dtype=np.int64)
+    distances = nearest_pairs(paths, real, len(real) if len(real) <= EXACT_UP_TO else _NEIGHBOURS, run)
+    distances |= {(a, b): 0 for a, b in product(dummies, block) if a in block and a != b}
+    above_all = max(distances.values()) + 1
+    graph = _StoppableGraph()
+    graph.run = run
+    graph.add_weighted_edges_from((a, b, above_all - distance) for (a, b), distance in distances.items())
+    return sorted(nx.max_weight_matching(graph, maxcardinality=True))

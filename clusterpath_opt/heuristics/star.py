@@ -1,0 +1,83 @@
+"""Serve each cluster by its cheapest round trip from one root."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import depth_first_order, dijkstra
+
+from ..graph.network import Network
+from ..graph.paths import ShortestPaths
+from ..instance import Instance
+from ..run import Outcome, Run
+from ..walk import Route
+from .corridor import reachable_ways
+from .joining import join, walk_without_clusters
+from .stopping import Stopped, blocked_by_one_way_edges, stop_if_asked, stopped_without_walk
+from .ways import Ways
+
+
+class _Star(NamedTuple):
+    """A root, the way that it takes for each cluster, and the cost of all its trips."""
+
+    cost: float
+    root: int
+    ways: Ways
+
+
+def solve(instance: Instance, run: Run) -> Outcome:
+    """With symmetric costs and free ends the walk costs at most 2K times the optimum.
+
+    The roots are the ends of one cluster's ways, so one of them lies on an optimal walk, and from there
+    no cluster's round trip costs more than twice that walk. Two Dijkstra searches for each root.
+    """
+    network = Network.of(instance)
+    paths = ShortestPaths(network)
+    if not network.services:
+        return Outcome(walk_without_clusters(network, paths))
+    ways = reachable_ways(network, paths)
+    best, route = None, None
+    try:
+        for root in _roots(network, ways):
+            stop_if_asked(run)
+            star = _star_at(network, paths, ways, root)
+            if star.cost < (np.inf if best is None else best.cost):
+                best = star
+                # The first star gives a walk to fall back on, should the run be stopped.
+                route = route or _route(network, paths, star, run)
+        if best is None:
+            return blocked_by_one_way_edges(run)
+        return Outcome(_route(network, paths, best, run))
+    except Stopped:
+        return stopped_without_walk(run) if route is None else Outcome(route, stop_reason=run.stop_reason())
+
+
+def _roots(network: Network, ways: Ways) -> list[int]:
+    smallest = ways.rows(ways.cluster == np.bincount(ways.cluster, minlength=len(network.services)).argmin())
+    return np.union1d(smallest.entry, smallest.exit).tolist()
+
+
+def _star_at(network: Network, paths: ShortestPaths, ways: Ways, root: int) -> _Star:
+    outward = paths.nearest([root])
+    homeward = outward if network.symmetric else paths.nearest([root], reverse=True)
+    trips = outward[ways.entry] + ways.cost + homeward[ways.exit]
+    chosen = ways.best_rows(trips)
+    from_start = 0 if network.start is None else homeward[network.start]
+    to_end = 0 if network.end is None else outward[network.end]
+    return _Star(from_start + trips[chosen].sum() + to_end, root, ways.rows(chosen))
+
+
+def _route(network: Network, paths: ShortestPaths, star: _Star, run: Run) -> Route | None:
+    """Go straight from each way to the next, which is never dearer than going through the root.
+
+    The order is that of a walk around the root's tree of shortest paths.
+    """
+    size = network.vertex_count
+    _, previous = dijkstra(paths.matrix, indices=star.root, return_predecessors=True)
+    children = np.flatnonzero(previous >= 0)
+    tree = csr_matrix((np.ones(len(children)), (previous[children], children)), shape=(size, size))
+    order = depth_first_order(tree, star.root, return_predecessors=False)
+    rank = np.zeros(size, dtype=np.int64)
+    rank[order] = np.arange(len(order))
+    ways = star.ways.without_repeats()
+    return join(network, paths, ways.rows(np.argsort(rank[ways.entry], kind="stable")), run)
