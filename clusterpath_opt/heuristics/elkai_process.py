@@ -32,7 +32,7 @@ def is_installed() -> bool:
 def improving_tours(
     matrix: np.ndarray, parameters: Mapping[str, object], run: Run
 ) -> Generator[list[int], None, None]:
-    """LKH's tours of an ATSP with three nodes or more, as it finds them. Raises `Stopped` if the run stops."""
+    """LKH's tours of an ATSP of three nodes or more, as it finds them. Raises `Stopped` if the run stops."""
     with tempfile.TemporaryDirectory(prefix="clusterpath-lkh-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         _write_problem(folder, matrix, parameters, run)

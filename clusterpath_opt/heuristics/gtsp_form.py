@@ -1,6 +1,7 @@
 """The instance as a generalized TSP: a cheapest closed tour through exactly one node of each set."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class GtspForm:
         ways = reachable_ways(network, paths)
         dummy = None if network.closed and network.services else ways.size
         borders = np.searchsorted(ways.cluster, np.arange(len(network.services) + 1))
-        sets = [np.arange(first, last) for first, last in zip(borders[:-1], borders[1:], strict=True)]
+        sets = [np.arange(first, last) for first, last in pairwise(borders)]
         size = ways.size + (dummy is not None)
         cost = np.zeros((size, size), dtype=np.int64)
         _fill_between_ways(cost, paths, ways, run or Run())

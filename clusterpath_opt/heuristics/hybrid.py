@@ -13,7 +13,7 @@ MAX_ALPHA = 10**15
 
 
 def solve(instance: Instance, run: Run, *, alpha: float = 1.0) -> Outcome:
-    """`alpha` weighs the distance to other clusters against an edge's own cost; 0 chooses as `greedy` does."""
+    """`alpha` weighs the distance to other clusters against an edge's own cost; 0 is `greedy`."""
     if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= alpha <= MAX_ALPHA:
         raise InputError(f"alpha must be a number from 0 to 1e15, not {quoted(alpha)}")
     return select_and_route(
