@@ -1,0 +1,148 @@
+"""Lower bounds on the rest of a walk, from a relaxation that forgets which clusters were served.
+
+The relaxed walk takes the right number of steps and never returns at once to the cluster it came from, but
+may serve a cluster twice and skip another. Each visit earns that cluster's prize, and the prizes of all the
+waiting clusters are charged. A true walk earns what it is charged, so any prizes give a valid bound; they
+are tuned by subgradient steps. The bounds themselves are computed in whole numbers.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import inline_kernel, kernel
+from .steps import Table
+
+_FAR = 2**29
+_MAX_WALK = 2**26
+"""Costs are scaled down until a relaxed walk, with its prizes, stays well within half of `_FAR`."""
+NO_WAY = 2**62
+"""The bound from a port where the walk cannot be finished."""
+
+
+class Guide(NamedTuple):
+    """From port p with k clusters waiting, the rest costs at least `best[k, p]` plus their `prize`s.
+
+    That relaxed walk goes on to the cluster `onward[k, p]`; `second[k, p]` holds for all the others.
+    """
+
+    best: np.ndarray
+    second: np.ndarray
+    onward: np.ndarray
+    prize: np.ndarray
+
+
+class _Coarse(NamedTuple):
+    """A table rounded down to int32, with `into[q, p]` the step from p to q."""
+
+    into: np.ndarray
+    opening: np.ndarray
+    closing: np.ndarray
+    cluster: np.ndarray
+    first_port: np.ndarray
+
+
+class Relaxation:
+    """Bounds for tables that share their steps. Costs above `ceiling`, a known walk's, count as that."""
+
+    def __init__(self, table: Table, ceiling: int) -> None:
+        self._far, self._clusters = table.far, len(table.first_port) - 1
+        dearest = int(table.step.max(initial=0, where=table.step < table.far))
+        self._ceiling = min(ceiling, max(1, 2 * dearest))
+        self._shift = (self._ceiling * (self._clusters + 1) // _MAX_WALK).bit_length()
+        self._into = np.ascontiguousarray(self._coarse(table.step).T)
+        self._prizes = np.zeros(self._clusters)
+
+    def tune(
+        self, table: Table, target: int, rounds: int, should_stop: Callable[[], bool]
+    ) -> tuple[int, Guide]:
+        """A bound on the whole walk and its guide, after `rounds` steps that aim at the cost `target`."""
+        ends = self._coarse(table.opening), self._coarse(table.closing)
+        coarse = _Coarse(self._into, *ends, table.cluster.astype(np.int32), table.first_port)
+        prizes, direction = self._prizes, np.zeros(self._clusters)
+        bound, guide, missed = self._solve(coarse, prizes)
+        value, aim, pace, largest = bound, target >> self._shift, 1.0, self._ceiling >> self._shift
+        for _ in range(rounds):
+            if bound >= min(aim, _FAR) or not missed.any() or should_stop():
+                break
+            direction = missed + 0.6 * direction
+            prizes = prizes + direction * (pace * (aim - value) / max(1.0, direction @ direction))
+            prizes = np.minimum(np.maximum(prizes, -largest), largest)
+            value, trial, missed = self._solve(coarse, prizes)
+            if value > bound:
+                bound, guide, self._prizes = value, trial, prizes
+            else:
+                pace *= 1 - 5 / (rounds + 10)
+        best, second = (np.where(c < _FAR, c.astype(np.int64) << self._shift, NO_WAY) for c in guide[:2])
+        guide = Guide(best, second, guide.onward, guide.prize.astype(np.int64) << self._shift)
+        return (bound << self._shift if bound < _FAR else table.far), guide
+
+    def _solve(self, coarse: _Coarse, prizes: np.ndarray) -> tuple[int, Guide, np.ndarray]:
+        """The relaxed optimum, its guide, and for each cluster one minus its number of visits."""
+        rows = np.empty((3, self._clusters, len(coarse.cluster)), dtype=np.int32)
+        guide = Guide(rows[0], rows[1], rows[2], prizes.astype(np.int32))
+        missed = np.ones(self._clusters)
+        _fill(coarse, guide, np.empty_like(coarse.closing))
+        return _follow(coarse, guide, missed), guide, missed
+
+    def _coarse(self, costs: np.ndarray) -> np.ndarray:
+        rounded = (np.minimum(costs, min(self._ceiling, self._far)) >> self._shift).astype(np.int32)
+        rounded[costs >= self._far] = _FAR
+        return rounded
+
+
+@kernel
+def _fill(coarse: _Coarse, guide: Guide, via: np.ndarray) -> None:
+    """Compute the guide for its prizes, from the end of the walk backwards."""
+    for port in range(len(via)):
+        guide.best[0, port] = guide.second[0, port] = coarse.closing[port]
+        guide.onward[0, port] = len(guide.prize)
+    for waiting in range(1, len(guide.prize)):
+        best, second, onward = guide.best[waiting], guide.second[waiting], guide.onward[waiting]
+        for port in range(len(via)):
+            best[port] = second[port] = _FAR
+            onward[port] = len(guide.prize)
+        for cluster in range(len(guide.prize)):
+            _cost_via(coarse, guide, waiting - 1, cluster, via)
+            prize, label = guide.prize[cluster], np.int32(cluster)
+            for port in range(len(via)):
+                cost = np.int32(via[port] - prize) if via[port] < _FAR // 2 else np.int32(_FAR)
+                leader, previous = best[port], onward[port]
+                second[port] = min(second[port], max(leader, cost))
+                onward[port] = label if cost < leader else previous
+                best[port] = min(leader, cost)
+
+
+@inline_kernel
+def _cost_via(coarse: _Coarse, guide: Guide, waiting: int, cluster: int, via: np.ndarray) -> None:
+    """For every port, the relaxed cost of going on to `cluster` with `waiting` more after it."""
+    for port in range(len(via)):
+        via[port] = _FAR
+    for target in range(coarse.first_port[cluster], coarse.first_port[cluster + 1]):
+        best, second = guide.best[waiting, target], guide.second[waiting, target]
+        onward = guide.onward[waiting, target]
+        for port in range(len(via)):
+            rest = second if coarse.cluster[port] == onward else best
+            via[port] = min(via[port], np.int32(coarse.into[target, port] + rest))
+
+
+@kernel
+def _follow(coarse: _Coarse, guide: Guide, missed: np.ndarray) -> int:
+    """The bound on the whole walk. Takes one off `missed` for each visit of the best relaxed walk."""
+    bound, here, here_cluster, last_cluster = 0, -1, -1, -1
+    for waiting in range(len(guide.prize) - 1, -1, -1):
+        least, chosen = _FAR // 2, -1
+        for port in range(len(coarse.cluster)):
+            cluster = coarse.cluster[port]
+            rest = guide.second if guide.onward[waiting, port] == here_cluster else guide.best
+            step = coarse.opening[port] if here < 0 else coarse.into[port, here]
+            cost = step + rest[waiting, port] - guide.prize[cluster]
+            if cost < least and cluster != last_cluster:
+                least, chosen = cost, port
+        if chosen < 0:
+            return _FAR
+        bound += guide.prize[waiting] + (least if here < 0 else 0)
+        here, here_cluster, last_cluster = chosen, coarse.cluster[chosen], here_cluster
+        missed[here_cluster] -= 1
+    return bound

@@ -1,0 +1,143 @@
+"""The table of costs from port to port, and the way back from a list of ports to a walk."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ..graph.network import Network
+from ..graph.paths import ShortestPaths
+from ..walk import Route
+from .estimate import MAX_NARROW_WALK
+from .ports import NO_ARC, Ports
+
+_FAR = 2**61
+_FAR_NARROW = 2**29
+_BATCH_CELLS = 2**19
+"""Distances computed between two looks at the clock."""
+
+
+class Table(NamedTuple):
+    """Visit one port of each cluster: pay `opening` for the first, `step` between, `closing` for the last.
+
+    `far` stands for impossible. It is above the cost of any walk, and twice it does not overflow.
+    """
+
+    step: np.ndarray
+    opening: np.ndarray
+    closing: np.ndarray
+    cluster: np.ndarray
+    first_port: np.ndarray
+    far: int
+
+
+def build_tables(
+    network: Network, ports: Ports, paths: ShortestPaths, should_stop: Callable[[], bool]
+) -> list[Table] | None:
+    """One table, or for a round trip from anywhere one for each port that it may end at. None if stopped."""
+    size = len(ports.vertex)
+    step, closing = np.empty((size, size), dtype=np.int64), np.zeros(size, dtype=np.int64)
+    for rows, distance in _distances_from_ports(network, ports, paths):
+        step[rows] = _port_costs(ports, distance)
+        if network.end is not None:
+            closing[rows] = distance[:, network.end]
+        if should_stop():
+            return None
+    if network.start is None:
+        from_start = np.zeros((1, network.vertex_count), dtype=np.int64)
+    else:
+        from_start = _whole(paths.distances([network.start]))
+    opening = _port_costs(ports, from_start)[0]
+    far = _FAR
+    dearest = max(int(costs.max(initial=0, where=costs < _FAR)) for costs in (step, opening, closing))
+    if dearest * (len(network.services) + 1) < MAX_NARROW_WALK:
+        far = _FAR_NARROW
+        step, opening, closing = (
+            np.minimum(c, far, out=c).astype(np.int32) for c in (step, opening, closing)
+        )
+    table = Table(step, opening, closing, ports.cluster, ports.first_port, far)
+    tables = _round_trips(table) if network.closed else [table]
+    if (shared := ports.shared_arc != NO_ARC).any():
+        step[(ports.shared_arc[:, None] == ports.shared_arc) & shared] = 0
+    step[ports.cluster[:, None] == ports.cluster] = far
+    if network.closed:
+        step[ports.cluster == np.diff(ports.first_port).argmin()] = far
+    return tables
+
+
+def _round_trips(table: Table) -> list[Table]:
+    """A round trip can be turned to end just after serving the smallest cluster, where it also starts."""
+    smallest = np.diff(table.first_port).argmin()
+    tables = []
+    for root in np.flatnonzero(table.cluster == smallest):
+        closing = np.full_like(table.closing, table.far)
+        closing[root] = 0
+        tables.append(table._replace(opening=table.step[root].copy(), closing=closing))
+    return tables
+
+
+def _distances_from_ports(
+    network: Network, ports: Ports, paths: ShortestPaths
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Batches of ports, and for each port its distance to every vertex."""
+    batch = max(1, _BATCH_CELLS // (network.vertex_count + len(network.tail) + len(ports.moves.arc)))
+    by_vertex = np.argsort(ports.vertex)
+    for begin in range(0, len(by_vertex), batch):
+        rows = by_vertex[begin : begin + batch]
+        sources, source_of = np.unique(ports.vertex[rows], return_inverse=True)
+        yield rows, _whole(paths.distances(sources))[source_of]
+
+
+def _whole(distances: np.ndarray) -> np.ndarray:
+    return np.minimum(distances, _FAR).astype(np.int64)
+
+
+def _port_costs(ports: Ports, distance: np.ndarray) -> np.ndarray:
+    """For each row of distances to the vertices, the cost of arriving at each port by its cheapest move."""
+    by_move = distance[:, ports.moves.tail] + ports.moves.cost
+    return np.minimum(np.minimum.reduceat(by_move, ports.first_move[:-1], axis=1), _FAR)
+
+
+def route_through(network: Network, ports: Ports, paths: ShortestPaths, visits: list[int]) -> Route:
+    """The walk that a table prices for these ports in this order."""
+    moves, stops = ports.moves, ports.vertex[visits].tolist()
+    start = stops[-1] if network.closed else network.start
+    if start is None:
+        begin, end = ports.first_move[visits[0] : visits[0] + 2]
+        start = int(moves.tail[begin + moves.cost[begin:end].argmin()])
+    distance, previous = dijkstra(paths.matrix, indices=[start, *stops], return_predecessors=True)
+    distance = _whole(distance)
+    vertices, serving_arcs, last_shared = [start], {}, NO_ARC
+    for leg, port in enumerate(visits):
+        if ports.shared_arc[port] == last_shared != NO_ARC:
+            continue
+        last_shared = ports.shared_arc[port]
+        begin, end = ports.first_move[port : port + 2].tolist()
+        move = begin + (distance[leg][moves.tail[begin:end]] + moves.cost[begin:end]).argmin()
+        vertices += _path_to(previous[leg], int(moves.tail[move]))
+        if moves.arc[move] != NO_ARC:
+            serving_arcs[len(vertices) - 1] = int(moves.arc[move])
+            vertices.append(stops[leg])
+    if network.end is not None:
+        vertices += _path_to(previous[-1], network.end)
+    return Route(start, _arcs_along(paths, vertices, serving_arcs))
+
+
+def _path_to(previous: np.ndarray, target: int) -> list[int]:
+    """The vertices of a shortest path, without its source."""
+    path = []
+    while previous[target] >= 0:
+        path.append(target)
+        target = int(previous[target])
+    return path[::-1]
+
+
+def _arcs_along(paths: ShortestPaths, vertices: list[int], chosen: dict[int, int]) -> list[int]:
+    """The cheapest arc for each step, but for the steps whose arc is `chosen`."""
+    arcs: list[int] = []
+    for step, arc in chosen.items():
+        if step > len(arcs):
+            arcs += paths.arcs_along(vertices[len(arcs) : step + 1])
+        arcs.append(arc)
+    return arcs + paths.arcs_along(vertices[len(arcs) :])
