@@ -1,0 +1,61 @@
+"""`clusterpath generate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..labels import quoted
+from .display import printable
+from .exits import Exit
+from .options import Seed
+from .reading import Reader, with_reader
+
+_FAMILIES = "districts, grid, streets, meters, one-way, trap, dear-internal, near-equal or bridges."
+
+
+def _family_option(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text, rich_help_panel="Options of some families")
+
+
+@with_reader
+def command(
+    reader: Reader,
+    family: Annotated[str, typer.Argument(metavar="FAMILY", help=_FAMILIES, show_default=False)],
+    clusters: Annotated[str, typer.Option(metavar="K", help="Number of clusters, or a list: 8,12,16.")],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="A .json file, or a folder.")],
+    seed: Seed = 0,
+    count: Annotated[int, typer.Option(metavar="N", help="Instances of each size, with rising seeds.")] = 1,
+    cluster_size: Annotated[int | None, _family_option("N", "Mean vertices a cluster (8).")] = None,
+    over: Annotated[Path | None, _family_option("FILE", "districts, meters: use this graph.")] = None,
+    reach: Annotated[float | None, _family_option("R", "meters: how near a street must pass.")] = None,
+    factor: Annotated[int | None, _family_option("N", "trap, dear-internal, bridges: the dear cost.")] = None,
+    spread: Annotated[int | None, _family_option("N", "near-equal: range of the internal costs.")] = None,
+) -> Exit:
+    """Make seeded instances. The same arguments give the same bytes."""
+    from ..formats import write
+    from ..study.arguments import whole_number
+    from ..study.generators import generate
+
+    sizes, count = _sizes(clusters), whole_number(count, "--count", 1, 10**6)
+    one_file = output.suffix.lower() == ".json" and not output.is_dir()
+    if one_file and len(sizes) * count > 1:
+        raise InputError(f"{output}: {len(sizes) * count} instances need a folder, not one file")
+    given = {"cluster_size": cluster_size, "reach": reach, "factor": factor, "spread": spread}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    if over is not None:
+        options["over"] = reader(over)
+    for size in sizes:
+        for number in range(count):
+            instance = generate(family, size, seed=seed + number, **options)
+            write(instance, output if one_file else output / f"{instance.name}.json")
+    print(printable(f"wrote {len(sizes) * count} instance{'s' * (len(sizes) * count > 1)} to {output}"))
+    return Exit.DONE
+
+
+def _sizes(text: str) -> list[int]:
+    try:
+        return list(dict.fromkeys(int(part) for part in text.split(",")))
+    except ValueError:
+        raise InputError(f"--clusters: expected whole numbers such as 8,12,16, not {quoted(text)}") from None

@@ -1,0 +1,124 @@
+"""Districts or meters laid over a graph, in place of any clusters that it has."""
+
+import heapq
+import math
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ..elements import EdgeTable, Vertex
+from ..errors import InputError
+from ..instance import Instance
+from .draws import Draws
+
+_METRES_A_DEGREE = 111_195
+_TRIES = 20
+
+
+def with_districts(graph: Instance, clusters: int, draws: Draws) -> Instance:
+    """Connected districts, each grown by distance from an edge of its own."""
+    edges = graph.edges
+    u, v = edges.u.tolist(), edges.v.tolist()
+    neighbours: list[list[tuple[int, float]]] = [[] for _ in graph.vertices]
+    for tail, head, cost in zip(u, v, edges.cost.tolist(), strict=True):
+        neighbours[tail].append((head, cost))
+        neighbours[head].append((tail, cost))
+    district: list[str | None] = [None] * len(graph.vertices)
+    frontier = []
+    for number, edge in enumerate(_separate_edges(graph, clusters, draws)):
+        # The negative distance settles both ends before any district grows.
+        frontier += [(-1.0, u[edge], number), (-1.0, v[edge], number)]
+    heapq.heapify(frontier)
+    while frontier:
+        distance, vertex, number = heapq.heappop(frontier)
+        if district[vertex] is None:
+            district[vertex] = f"d{number}"
+            for neighbour, cost in neighbours[vertex]:
+                if district[neighbour] is None:
+                    heapq.heappush(frontier, (max(distance, 0) + cost, neighbour, number))
+    return _reclustered(graph, district, {})
+
+
+def with_meters(graph: Instance, clusters: int, draws: Draws, reach: float | None) -> Instance:
+    """Meters at random spots on the edges. Every edge that passes within `reach` of one serves it."""
+    x, y = _plane_coordinates(graph)
+    edges, usable = graph.edges, _usable_edges(graph)
+    if not usable:
+        raise InputError("the graph has no edge that a round trip can use")
+    if reach is None:  # Half the usual distance between meters, so that neighbours overlap.
+        reach = math.sqrt(np.ptp(x) * np.ptp(y) / clusters) / 2
+    x0, y0, dx, dy = x[edges.u], y[edges.u], x[edges.v] - x[edges.u], y[edges.v] - y[edges.u]
+    squared_length = np.maximum(dx * dx + dy * dy, 1e-300)
+    serves: dict[int, tuple[Hashable, ...]] = {}
+    for number in range(clusters):
+        home, along = usable[draws.below(len(usable))], draws.fraction()
+        to_x, to_y = x0[home] + along * dx[home] - x0, y0[home] + along * dy[home] - y0
+        nearest = np.clip((to_x * dx + to_y * dy) / squared_length, 0, 1)
+        near = np.square(to_x - nearest * dx) + np.square(to_y - nearest * dy) <= reach * reach
+        near[home] = True
+        for edge in np.flatnonzero(near).tolist():
+            serves[edge] = (*serves.get(edge, ()), f"m{number}")
+    return _reclustered(graph, [None] * len(graph.vertices), serves)
+
+
+def strong_parts(edges: EdgeTable) -> np.ndarray:
+    """For each vertex, the number of its strongly connected part."""
+    size = len(edges.vertex_ids)
+    tails = np.concatenate([edges.u, edges.v[~edges.oneway]])
+    heads = np.concatenate([edges.v, edges.u[~edges.oneway]])
+    matrix = csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(size, size))
+    return connected_components(matrix, connection="strong")[1]
+
+
+def _usable_edges(graph: Instance) -> list[int]:
+    """The edges of one strongly connected part, so that a walk exists: that of a fixed end, or the largest."""
+    part = strong_parts(graph.edges)
+    ends = [end for end in graph.end_indices if end is not None]
+    inside = part == part[ends[0] if ends else np.bincount(part)[part].argmax()]
+    return np.flatnonzero(inside[graph.edges.u] & inside[graph.edges.v]).tolist()
+
+
+def _separate_edges(graph: Instance, count: int, draws: Draws) -> list[int]:
+    """Edges of which no two share a vertex."""
+    u, v, usable = graph.edges.u.tolist(), graph.edges.v.tolist(), _usable_edges(graph)
+    most = 0
+    for _ in range(_TRIES):
+        taken: set[int] = set()
+        chosen = []
+        for edge in draws.shuffled(usable):
+            if u[edge] not in taken and v[edge] not in taken:
+                taken.update((u[edge], v[edge]))
+                chosen.append(edge)
+                if len(chosen) == count:
+                    return chosen
+        most = max(most, len(chosen))
+    raise InputError(
+        f"each district needs an edge of its own, and the graph has room for about {most}, not {count}"
+    )
+
+
+def _plane_coordinates(graph: Instance) -> tuple[np.ndarray, np.ndarray]:
+    if any(vertex.x is None for vertex in graph.vertices):
+        raise InputError("meters need x and y on every vertex of the graph; districts do not")
+    x, y = np.array([(vertex.x, vertex.y) for vertex in graph.vertices], dtype=np.float64).T
+    if (graph.crs or "").upper() != "EPSG:4326":
+        return x, y
+    # Rounding keeps the last bit of a platform's cosine out of the result.
+    narrowing = round(math.cos(math.radians((y.min() + y.max()) / 2)), 6)
+    return x * narrowing * _METRES_A_DEGREE, y * _METRES_A_DEGREE
+
+
+def _reclustered(
+    graph: Instance, district: Sequence[Hashable | None], serves: Mapping[int, tuple[Hashable, ...]]
+) -> Instance:
+    old = graph.edges
+    return Instance(
+        (Vertex(v.id, name, x=v.x, y=v.y) for v, name in zip(graph.vertices, district, strict=True)),
+        EdgeTable(old.vertex_ids, old.u, old.v, old.cost, old.reverse_cost, old.oneway, serves, old.extras),
+        start=graph.start,
+        end=graph.end,
+        closed=graph.closed,
+        crs=graph.crs,
+    )
