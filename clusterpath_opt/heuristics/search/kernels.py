@@ -1,0 +1,59 @@
+"""What the search's kernels share: how they are compiled, random numbers, and stacks.
+
+No kernel allocates. That lets them drop Numba's reference counts, which otherwise cost more than the work.
+"""
+
+import numpy as np
+
+from ...jit import Function, kernel
+
+_BARE = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls."""
+    return kernel(function, **_BARE)
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only kernels may call. Leaving out Python's way in halves the time to compile it."""
+    return kernel(function, no_cpython_wrapper=True, **_BARE)
+
+
+def inline(function: Function) -> Function:
+    """An `inner` kernel that is short, or in a hot loop."""
+    return kernel(function, no_cpython_wrapper=True, forceinline=True, **_BARE)
+
+
+@inline
+def uniform(state: np.ndarray) -> float:
+    """A number in [0, 1), from the top bits of a 64-bit linear congruential generator."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(state[0] >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+
+
+@inline
+def below(state: np.ndarray, limit: int) -> int:
+    """A whole number in [0, limit)."""
+    return int(uniform(state) * limit)
+
+
+def new_stack(capacity: int) -> np.ndarray:
+    """An empty stack: element 0 is the size, and the items follow."""
+    return np.zeros(capacity + 1, dtype=np.int64)
+
+
+@inline
+def push(stack: np.ndarray, item: int) -> None:
+    stack[0] += 1
+    stack[stack[0]] = item
+
+
+@inline
+def pop_any(stack: np.ndarray, state: np.ndarray) -> int:
+    """Take a random item off a stack."""
+    place = 1 + below(state, stack[0])
+    item = stack[place]
+    stack[place] = stack[stack[0]]
+    stack[0] -= 1
+    return item
