@@ -1,0 +1,102 @@
+"""The graph and its clusters, which lie beneath the walk."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .canvas import Canvas
+from .colours import PALETTE, cluster_colours, paler
+from .lines import arrowhead, piece, points_at
+from .sheet import Sheet
+
+GREY = "#b4b9c0"
+_BAND = 6.5
+_MOST_ONE_WAY_ARROWS = 1500
+
+
+class Clusters:
+    """The place and the colour of each cluster. Where each is one edge, as for a postman, they share one."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        instance = sheet.instance
+        self.number = {name: index for index, name in enumerate(instance.clusters)}
+        self.members: list[set[int]] = [set(service.vertices) for service in instance.services]
+        self.of_edge: dict[int, list[int]] = defaultdict(list)
+        for cluster, service in enumerate(instance.services):
+            for edge in service.edges:
+                self.of_edge[edge].append(cluster)
+                self.members[cluster] |= {int(instance.edges.u[edge]), int(instance.edges.v[edge])}
+        self.districts = [
+            (i, self.number[v.cluster]) for i, v in enumerate(instance.vertices) if v.cluster is not None
+        ]
+        for vertex, cluster in self.districts:
+            self.members[cluster].add(vertex)
+        self.centres = np.array([sheet.positions[sorted(members)].mean(axis=0) for members in self.members])
+        one_street = all(
+            len(m) <= 2 and not s.vertices for m, s in zip(self.members, instance.services, strict=True)
+        )
+        self.are_required_edges = bool(self.members) and one_street and not self.districts
+        self.colours = (
+            PALETTE[[0] * len(self.members)] if self.are_required_edges else cluster_colours(self.centres)
+        )
+
+
+def draw_graph(canvas: Canvas, clusters: Clusters) -> None:
+    """A pale band along whatever belongs to a cluster, and all the edges in grey."""
+    sheet, instance = canvas.sheet, canvas.sheet.instance
+    _draw_bands(canvas, clusters)
+    if not sheet.is_dense:
+        canvas.lines([sheet.line(edge) for edge in range(len(instance.edges))], GREY, 0.45)
+        one_way = np.flatnonzero(instance.edges.oneway).tolist()
+        if len(one_way) <= _MOST_ONE_WAY_ARROWS:
+            canvas.shapes([arrowhead(sheet.line(edge), 3 * canvas.reach) for edge in one_way], "#8d939c")
+    colours = np.full((len(sheet.positions), 3), 0.62)
+    widths = np.full(len(sheet.positions), 1.3)
+    serving = [(vertex, k) for k, service in enumerate(instance.services) for vertex in service.vertices]
+    for width, members in ((1.7, clusters.districts), (2.8, serving)):
+        for vertex, cluster in members:
+            colours[vertex], widths[vertex] = clusters.colours[cluster], width
+    canvas.dots(sheet.positions, colours, widths)
+
+
+def _draw_bands(canvas: Canvas, clusters: Clusters) -> None:
+    sheet, pale = canvas.sheet, paler(clusters.colours, 0.74)
+    spots = [(vertex, k) for k, service in enumerate(sheet.instance.services) for vertex in service.vertices]
+    spots += clusters.districts
+    canvas.dots(sheet.positions[[vertex for vertex, _ in spots]], pale[[k for _, k in spots]], _BAND)
+    owners = clusters.of_edge
+    canvas.lines([sheet.line(edge) for edge in owners], pale[[ks[0] for ks in owners.values()]], _BAND)
+    # An edge of several clusters is striped with all their colours.
+    stripes = [
+        (piece(sheet.line(edge), i / (2 * len(ks)), (i + 1) / (2 * len(ks))), ks[i % len(ks)])
+        for edge, ks in owners.items()
+        if len(ks) > 1
+        for i in range(2 * len(ks))
+    ]
+    canvas.lines([line for line, _ in stripes], pale[[k for _, k in stripes]], _BAND, cap="butt")
+
+
+def draw_names(canvas: Canvas, clusters: Clusters, walk: list[np.ndarray], with_vertices: bool) -> None:
+    """Each name near its vertex or the middle of its cluster, where it covers the least."""
+    sheet = canvas.sheet
+    taken = [sheet.positions, *(points_at(line, np.linspace(0, 1, 12)) for line in walk)]
+    names = [
+        (v.id, at, (0.25,) * 3, "normal")
+        for v, at in zip(sheet.instance.vertices, sheet.positions, strict=True)
+    ]
+    names = names if with_vertices else []
+    if not clusters.are_required_edges:
+        for name, k in clusters.number.items():
+            names.append((name, clusters.centres[k], tuple(0.75 * clusters.colours[k]), "bold"))
+    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    around = np.column_stack([np.sin(angles), np.cos(angles)])
+    for name, anchor, colour, weight in names:
+        half_width = min(len(str(name)), 24) * 2.6
+        along = np.column_stack([np.linspace(-half_width, half_width, 7), np.zeros(7)]) * canvas.point
+        moves = np.vstack([[0, 0], *(around * [radius + half_width, radius + 3] for radius in (4, 8, 14))])
+        spots = anchor + moves * canvas.point
+        room = KDTree(np.vstack(taken)).query(spots[:, None] + along)[0].min(axis=1) / canvas.point
+        best = spots[np.argmax(np.minimum(room, 9) - 0.08 * np.hypot(*moves.T))]
+        canvas.text(best, name, colour, fontsize=8, fontweight=weight)
+        taken.append(best + along)
