@@ -1,7 +1,7 @@
 """The flags that say how to read an instance, shared by every command that reads one."""
 
 import inspect
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -10,34 +10,61 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from ..errors import InputError
-from ..files import naming_file
 from ..instance import Instance
 from ..labels import quoted
 
 Returned = TypeVar("Returned")
 
 _ENDS = "Ends of the walk (any of these replaces the file's ends)"
+_CLUSTERS = "Clusters"
+_TABLES = "Reading tables and GraphML"
+
+
+def _value(panel: str, metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text, rich_help_panel=panel)
+
+
+def _switch(panel: str, flag: str, help_text: str) -> Any:
+    return typer.Option(flag, help=help_text, rich_help_panel=panel)
 
 
 @dataclass(frozen=True)
 class Reader:
     """The reading flags of one command line. Call it with a path."""
 
-    start: Annotated[str | None, typer.Option(metavar="V", help="First vertex.", rich_help_panel=_ENDS)] = (
-        None
-    )
-    end: Annotated[str | None, typer.Option(metavar="V", help="Last vertex.", rich_help_panel=_ENDS)] = None
-    closed: Annotated[bool, typer.Option("--closed", help="End at the start.", rich_help_panel=_ENDS)] = False
+    start: Annotated[str | None, _value(_ENDS, "V", "First vertex.")] = None
+    end: Annotated[str | None, _value(_ENDS, "V", "Last vertex.")] = None
+    closed: Annotated[bool, _switch(_ENDS, "--closed", "End at the start.")] = False
 
-    def __call__(self, path: Path) -> Instance:
-        from ..formats import read
+    cluster: Annotated[str | None, _value(_CLUSTERS, "NAME", "Column or property that names them.")] = None
+    all_edges: Annotated[bool, _switch(_CLUSTERS, "--all-edges", "Require every edge.")] = False
+    districts: Annotated[Path | None, _value(_CLUSTERS, "GEOJSON", "Polygons, a cluster each.")] = None
+    points: Annotated[Path | None, _value(_CLUSTERS, "GEOJSON", "Points to pass, a cluster each.")] = None
+    radius: Annotated[float | None, _value(_CLUSTERS, "METRES", "How near to pass each point.")] = None
+    drop_unreachable: Annotated[
+        bool, _switch(_CLUSTERS, "--drop-unreachable", "Leave out those that no walk can serve.")
+    ] = False
 
-        instance = read(path)
-        if self.start is None and self.end is None and not self.closed:
-            return instance
-        with naming_file(path):
-            start, end = _vertex(instance, self.start, "--start"), _vertex(instance, self.end, "--end")
-            return instance.with_ends(start=start, end=end, closed=self.closed)
+    weight: Annotated[str | None, _value(_TABLES, "NAME", "Column or attribute with the cost.")] = None
+    column: Annotated[
+        list[str] | None, _value(_TABLES, "ROLE=NAME", "Any other column, such as u=Origin. Repeatable.")
+    ] = None
+    vertices: Annotated[Path | None, _value(_TABLES, "FILE", "Table of clusters and coordinates.")] = None
+    crs: Annotated[str | None, _value(_TABLES, "NAME", "EPSG:4326 if x, y are longitude, latitude.")] = None
+    sheet: Annotated[str | None, _value(_TABLES, "NAME", "The workbook's sheet of edges.")] = None
+    encoding: Annotated[str | None, _value(_TABLES, "NAME", "Code page, such as cp1251.")] = None
+    decimal: Annotated[str | None, _value(_TABLES, "MARK", "Decimal mark: a point or a comma.")] = None
+
+    def __call__(self, path: Path, *, needs_clusters: bool = True) -> Instance:
+        """The instance. A command that lays its own clusters over the graph needs none."""
+        from ..formats.instance_input import read_instance
+        from ..formats.notes import printing_notes
+        from ..formats.options import Options
+
+        keywords = {name: value for name, value in vars(self).items() if name != "column"}
+        options = Options(**keywords, columns=_roles(self.column or ()), needs_clusters=needs_clusters)
+        with printing_notes(path):
+            return read_instance(path, options)
 
 
 def with_reader(command: Callable[..., Returned]) -> Callable[..., Returned]:
@@ -54,10 +81,12 @@ def with_reader(command: Callable[..., Returned]) -> Callable[..., Returned]:
     return wrapped
 
 
-def _vertex(instance: Instance, text: str | None, flag: str) -> Hashable | None:
-    if text is None or instance.index_of(text) is not None:
-        return text
-    for vertex in instance.vertices:
-        if str(vertex.id) == text:
-            return vertex.id
-    raise InputError(f"{flag}: unknown vertex {quoted(text)}")
+def _roles(pairs: Sequence[str]) -> dict[str, str]:
+    roles: dict[str, str] = {}
+    for pair in pairs:
+        role, equals, name = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f"--column: expected ROLE=NAME, such as u=Origin, not {quoted(pair)}")
+        if roles.setdefault(role, name) != name:
+            raise InputError(f"--column: the role {quoted(role)} is given twice")
+    return roles

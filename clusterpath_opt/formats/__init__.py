@@ -1,28 +1,52 @@
-"""Files in and out. A format is a module and a row in a table."""
+"""Files in and out. A format is a module, and a branch where its content is recognised."""
 
-from pathlib import Path
+from collections.abc import Hashable, Mapping
+from typing import Any
 
-from ..files import StrPath, naming_file, read_bytes, write_atomically
+from ..errors import InputError
+from ..files import StrPath, naming_file, read_bytes
 from ..instance import Instance
+from ..labels import quoted
 from ..result import Result
-from .instance_json import instance_from_document, instance_to_document
-from .json_text import json_text, parse_json
-from .postman import is_postman, read_postman
+from .detection import instance_files
+from .instance_input import read_instance
+from .json_text import parse_json
+from .options import Options
 from .result_json import result_from_document
 from .text import decode
-from .tsplib import is_tsplib, read_tsplib
+
+__all__ = ["instance_files", "read", "read_result", "write"]
 
 
-def read(path: StrPath) -> Instance:
-    """Read an instance."""
-    with naming_file(path):
-        content, name = read_bytes(path), Path(path).stem
-        loose = decode(content, "latin-1")
-        if is_postman(loose[:8000]):
-            return read_postman(loose, name)
-        if is_tsplib(loose[:8000]):
-            return read_tsplib(loose, name)
-        return instance_from_document(parse_json(decode(content)), name)
+def read(
+    path: StrPath,
+    *,
+    start: Hashable | None = None,
+    end: Hashable | None = None,
+    closed: bool = False,
+    weight: str | None = None,
+    cluster: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    vertices: StrPath | None = None,
+    all_edges: bool = False,
+    districts: Any = None,
+    points: Any = None,
+    radius: float | None = None,
+    crs: str | None = None,
+    drop_unreachable: bool = False,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """Read an instance: JSON, CSV, TSV, xlsx, GraphML, GTSPLIB or a postman file, known by its content.
+
+    Any of `start`, `end` and `closed` replaces the file's ends. `weight`, `cluster` and `columns` (role to
+    name) choose columns or attributes; `vertices` is a second table. `all_edges` requires every edge.
+    `districts` and `points` add clusters from GeoJSON, the latter served from within `radius` metres.
+    `drop_unreachable` leaves out the clusters that no walk can serve. docs/importing.md has the details.
+    """
+    keywords = {name: value for name, value in locals().items() if name != "path"}
+    return read_instance(path, Options(**keywords))
 
 
 def read_result(path: StrPath) -> Result:
@@ -32,10 +56,18 @@ def read_result(path: StrPath) -> Result:
 
 
 def write(item: Instance | Result, path: StrPath) -> None:
-    """Write an instance or a result, atomically."""
+    """Write atomically, in the format that the suffix names.
+
+    An instance goes to .json, .graphml, .csv or .tsv, with a warning for anything that the format leaves out.
+    A result goes to .json, .csv, .geojson or .gpx.
+    """
     if isinstance(item, Instance):
-        write_atomically(path, json_text(instance_to_document(item)))
-    else:
+        from .instance_output import write_instance
+
+        write_instance(item, path)
+    elif isinstance(item, Result):
         from .route_output import write_result
 
         write_result(item, path)
+    else:
+        raise InputError(f"expected an Instance or a Result to write, not {quoted(item)}")

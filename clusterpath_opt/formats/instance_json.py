@@ -9,7 +9,7 @@ from ..elements import Edge, Vertex
 from ..errors import InputError
 from ..instance import Instance
 from ..labels import file_label, quoted
-from .json_text import check_format, check_keys, expect
+from .json_text import check_format, check_keys, expect, free_form
 
 INSTANCE_FORMAT = "clusterpath-instance"
 INSTANCE_VERSION = 1
@@ -33,7 +33,7 @@ def instance_from_document(document: Any, default_name: str = "") -> Instance:
         closed=bool(expect(document.get("closed"), (bool,), "true or false", "closed")),
         name=expect(document.get("name"), (str,), "a string", "name") or default_name,
         crs=expect(document.get("crs"), (str,), "a string", "crs"),
-        meta=expect(document.get("meta"), (dict,), "an object", "meta"),
+        meta=free_form(document.get("meta"), "meta"),
     )
 
 
@@ -97,7 +97,7 @@ def _edge(item: Any, place: str) -> Edge:
         bool(expect(item.get("oneway"), (bool,), "true or false", f"{place}.oneway")),
         _serves(item, place),
         _label(item.get("key"), f"{place}.key"),
-        expect(item.get("data"), (dict,), "an object", f"{place}.data"),
+        free_form(item["data"], f"{place}.data") if "data" in item else None,
         _geometry(item.get("geometry"), f"{place}.geometry"),
     )
 

@@ -2,23 +2,33 @@
 
 import difflib
 import json
+import re
 from collections.abc import Collection
 from typing import Any
 
 from ..errors import InputError
 from ..labels import quoted
 
+MAX_DEPTH = 64
+_SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
+
 
 def parse_json(text: str) -> Any:
     """The document. A repeated key is an error, since one of its values would be lost."""
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+        if _SURROGATE_ESCAPE.search(text):
+            json.dumps(document, ensure_ascii=False).encode()
+        return document
+    except UnicodeEncodeError as error:
+        around = error.object[max(0, error.start - 20) : error.end + 20]
+        raise InputError(f"half of a surrogate pair is not a character, in {quoted(around)}") from None
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: broken JSON: {error.msg}") from None
     except InputError:
         raise
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise InputError(f"the JSON is nested deeper than the limit of {MAX_DEPTH}") from None
     except ValueError:
         raise InputError("the JSON holds a number with too many digits") from None
 
@@ -71,6 +81,17 @@ def expect(value: Any, kinds: tuple[type, ...], what: str, place: str) -> Any:
     if value is not None and type(value) not in kinds:
         raise InputError(f"{place}: expected {what}, not {quoted(value)}")
     return value
+
+
+def free_form(value: Any, place: str) -> Any:
+    """An object of the user's own, if it is absent or not nested too deeply to be written again."""
+    level = [expect(value, (dict,), "an object", place)]
+    for _ in range(MAX_DEPTH + 1):
+        nested = [item for item in level if isinstance(item, dict | list)]
+        if not nested:
+            return value
+        level = [child for item in nested for child in (item.values() if isinstance(item, dict) else item)]
+    raise InputError(f"{place}: nested deeper than the limit of {MAX_DEPTH}")
 
 
 def _compact(value: Any) -> str:

@@ -13,12 +13,12 @@ class OwnClusterNames:
     """
 
     def __init__(self, taken: Iterable[Hashable] = ()) -> None:
-        self._taken = set(taken)
+        self._taken = set(map(str, taken))
         self._tries: Counter[str] = Counter()
 
-    def new(self, u: Hashable, v: Hashable) -> str:
-        """A fresh name for an edge between these vertices."""
-        name = stem = f"{u}-{v}"
+    def new(self, *ends: Hashable) -> str:
+        """A fresh name for the edge between two vertices, or for one required vertex."""
+        name = stem = "-".join(map(str, ends))
         while name in self._taken:
             self._tries[stem] += 1
             name = f"{stem}#{self._tries[stem] + 1}"

@@ -1,0 +1,54 @@
+"""`clusterpath convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from ..labels import quoted
+from .display import printable
+from .exits import Exit
+from .options import InstanceFile
+from .reading import Reader, with_reader
+
+_MODEL_SUFFIXES = (".lp", ".mps")
+
+
+@with_reader
+def command(
+    reader: Reader,
+    file: InstanceFile,
+    output: Annotated[
+        Path,
+        typer.Option("-o", "--output", metavar="OUT", help="Write .json, .graphml, .csv, .tsv, .lp or .mps."),
+    ],
+    formulation: Annotated[
+        str | None, typer.Option(metavar="F", help="For .lp and .mps: cluster-flow or single-flow.")
+    ] = None,
+) -> Exit:
+    """Write an instance in another format, or its MIP for another solver."""
+    from ..formats.instance_output import INSTANCE_SUFFIXES, write_instance
+    from ..formats.notes import printing_notes
+
+    suffix, known = output.suffix.lower(), INSTANCE_SUFFIXES + _MODEL_SUFFIXES
+    if suffix not in known:
+        raise InputError(f"{output}: the name must end in {', '.join(known)}, not {quoted(suffix)}")
+    if formulation is not None and suffix not in _MODEL_SUFFIXES:
+        raise InputError("--formulation is for .lp and .mps files")
+    for source in (file, reader.vertices, reader.districts, reader.points):
+        if source is not None and source.exists() and output.exists() and output.samefile(source):
+            raise InputError(f"{output}: this would overwrite the input; choose another name")
+    instance = reader(file)
+    if suffix in _MODEL_SUFFIXES:
+        from ..mip.export import write_model
+
+        write_model(instance, output, formulation=formulation or "cluster-flow")
+    else:
+        with printing_notes(output):
+            write_instance(instance, output)
+    sizes = (
+        f"{len(instance.vertices)} vertices, {len(instance.edges)} edges, {len(instance.clusters)} clusters"
+    )
+    print(printable(f"wrote {output}: {sizes}"))
+    return Exit.DONE

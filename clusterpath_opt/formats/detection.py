@@ -1,0 +1,111 @@
+"""Telling the format of a file from its first bytes, and the instance files of a folder from the rest."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+from ..errors import InputError
+from ..files import StrPath
+from .delimited import find_header
+from .json_text import parse_json
+from .postman import is_postman
+from .table import Wanted
+from .text import decode_loosely
+from .tsplib import is_tsplib
+
+Format = Literal["json", "graphml", "xlsx", "tsplib", "postman", "table"]
+
+_HEAD_BYTES = 2**16
+_PACKED = "the file is compressed; unpack it first"
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV",
+    b"\x1f\x8b": _PACKED,
+    b"BZh91AY": _PACKED,
+    b"\xfd7zXZ": _PACKED,
+}
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+_INSTANCE_SUFFIXES = (".json", ".graphml", ".xlsx", ".gtsp", ".tsp", ".atsp", ".dat", ".csv", ".tsv")
+_ABOUT_THE_FOLDER = re.compile(r"(readme|licen[cs]e|copying|notice|changelog)\b|[.]|~\$", re.I)
+_OUR_FORMAT = re.compile(r'"format"\s*:\s*"(clusterpath-[\w-]+)"')
+
+
+def format_of(content: bytes, suffix: str) -> Format:
+    """The format by content. The suffix only settles what the content leaves open."""
+    if content.startswith(b"PK\x03\x04"):
+        return "xlsx"
+    for start, cause in _REFUSED.items():
+        if content.startswith(start):
+            raise InputError(cause)
+    head = decode_loosely(content[:_HEAD_BYTES]).lstrip()
+    if not head and len(content) <= _HEAD_BYTES:
+        raise InputError("the file is empty")
+    if re.match(r'\{\s*"|\[\s*[{[]', head):
+        return "json"
+    if re.match(r"<[?!]|<(\w+:)?graphml", head):
+        return "graphml"
+    if suffix.lower() in _TABLE_SUFFIXES and _edge_header(head):
+        return "table"  # Its title could look like a keyword of the formats below.
+    if is_postman(head):
+        return "postman"
+    if is_tsplib(head):
+        return "tsplib"
+    by_suffix: dict[str, Format] = {".json": "json", ".graphml": "graphml", ".xml": "graphml"}
+    by_suffix |= dict.fromkeys((".gtsp", ".tsp", ".atsp"), "tsplib")
+    return by_suffix.get(suffix.lower(), "table")
+
+
+def instance_files(folder: StrPath) -> list[Path]:
+    """The folder's own files that are meant as instances, sorted. Broken ones stay, so they get reported."""
+    try:
+        return [path for path in sorted(Path(folder).iterdir()) if _is_meant_as_instance(path)]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot read it: {error.strerror or error}") from None
+
+
+def _is_meant_as_instance(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if _ABOUT_THE_FOLDER.match(path.name) or suffix in (".md", ".rst", ".py", ".html", ".geojson", ".proof"):
+        return False
+    if path.exists() and not path.is_file():
+        return False
+    with suppress(OSError, InputError), open(path, "rb") as file:
+        content = file.read(_HEAD_BYTES)
+        kind, head = format_of(content, suffix), decode_loosely(content)
+        if kind == "json":
+            return _is_instance_json(head, suffix)
+        if kind == "table" and (suffix in _TABLE_SUFFIXES or suffix not in _INSTANCE_SUFFIXES):
+            return suffix in (*_TABLE_SUFFIXES, "") and _is_edge_table(head)
+        if kind == "graphml":
+            return suffix in _INSTANCE_SUFFIXES or "graphml" in head
+        return suffix in _INSTANCE_SUFFIXES or kind != "xlsx"
+    return suffix in _INSTANCE_SUFFIXES
+
+
+def _is_instance_json(head: str, suffix: str) -> bool:
+    if stated := _OUR_FORMAT.search(head):
+        return stated[1] == "clusterpath-instance"
+    if re.search(r'"(walk|status|features)"\s*:|"vertices"\s*:\s*\[\s*["0-9]', head):
+        return False
+    if suffix != ".json" or re.search(r'"(vertices|edges)"\s*:\s*\[', head):
+        return suffix == ".json"
+    try:
+        parse_json(head)
+    except InputError:
+        return True
+    return False
+
+
+def _is_edge_table(head: str) -> bool:
+    """An edge list, but not a route that this project wrote, whose rows are numbered steps."""
+    header = _edge_header(head)
+    return header is not None and not header.startswith("step,")
+
+
+def _edge_header(head: str) -> str | None:
+    lines = head.split("\n")
+    found = find_header(lines, Wanted("edges", {}))
+    # Under spaces, any sentence with "from" and "to" in it would pass.
+    if found is None or (found[1] == " " and not re.search(r"^\S+ +\S+ +[0-9]", head, re.M)):
+        return None
+    return lines[found[0]]

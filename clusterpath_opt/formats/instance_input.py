@@ -1,0 +1,72 @@
+"""From a file of any format to an instance."""
+
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import StrPath, naming_file, read_bytes
+from ..instance import Instance
+from .adjustments import adjusted, with_named_ends
+from .assembly import assemble
+from .delimited import read_delimited
+from .detection import Format, format_of
+from .graphml import read_graphml
+from .instance_json import instance_from_document
+from .json_text import parse_json
+from .options import Options
+from .postman import read_postman
+from .records import Records, Source
+from .table import Wanted
+from .text import decode, decode_loosely
+from .tsplib import read_tsplib
+from .xlsx import read_xlsx
+
+
+def read_instance(path: StrPath, options: Options) -> Instance:
+    """The file's instance with the options applied."""
+    with naming_file(path):
+        return adjusted(parse_instance(read_bytes(path), Path(path), options), options)
+
+
+def parse_instance(content: bytes, path: Path, options: Options) -> Instance:
+    """The instance as the file gives it. `path` lends its suffix, and its stem as the default name."""
+    kind = format_of(content, path.suffix)
+    _check_options_apply(kind, options)
+    if kind == "json":
+        return instance_from_document(parse_json(decode(content, options.encoding)), path.stem)
+    if kind == "tsplib":
+        return read_tsplib(decode_loosely(content), path.stem)
+    if kind == "postman":
+        return read_postman(decode_loosely(content), path.stem)
+    if kind == "graphml":
+        source, ends = read_graphml(decode(content, options.encoding), path.stem)
+    else:
+        source, ends = (
+            Source(_table(content, kind, Wanted("edges", options.named), options), name=path.stem),
+            {},
+        )
+    if options.vertices is not None:
+        source.vertices = _vertex_table(options.vertices, options)
+    instance = assemble(source, options)
+    return with_named_ends(instance, **ends) if ends else instance
+
+
+def _table(content: bytes, kind: Format, wanted: Wanted, options: Options, prefix: str = "") -> Records:
+    if kind == "xlsx":
+        return read_xlsx(content, wanted, options.sheet if wanted.kind == "edges" else None, prefix)
+    return read_delimited(decode(content, options.encoding), wanted, prefix)
+
+
+def _vertex_table(path: StrPath, options: Options) -> Records:
+    with naming_file(path):
+        content, wanted = read_bytes(path), Wanted("vertices", options.named)
+        return _table(content, format_of(content, Path(path).suffix), wanted, options, f"{path}: ")
+
+
+def _check_options_apply(kind: Format, options: Options) -> None:
+    """An option that is ignored would leave the user with another problem than they meant."""
+    if options.named and kind not in ("table", "xlsx", "graphml"):
+        raise InputError("--weight, --cluster and --column are for tables and GraphML, which this is not")
+    if options.vertices is not None and kind not in ("table", "xlsx"):
+        raise InputError("--vertices goes with a table of edges, which this is not")
+    if options.sheet is not None and kind != "xlsx":
+        raise InputError("--sheet is for an xlsx workbook, which this is not")
