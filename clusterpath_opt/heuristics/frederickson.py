@@ -50,8 +50,12 @@ def select_and_route(
         if route is None:
             return blocked_by_one_way_edges(run)
         time_to_route = run.clock.elapsed() - began
-        pairs = routing.pairs_by_matching(run.stage(run.remaining() - time_to_route))
-        return Outcome(routing.route(pairs), details={"odd_vertices": len(routing.odd)})
+        stage = run.stage(run.remaining() - 1.5 * time_to_route)
+        pairs, finished = cheap_pairs(routing.two_way, routing.odd, routing.dummies, stage)
+        matched = routing.route(pairs) or route
+        if not finished:
+            return Outcome(min(route, matched, key=network.cost_of), stop_reason=run.stop_reason())
+        return Outcome(matched, details={"odd_vertices": len(routing.odd)})
     except Stopped:
         return stopped_without_walk(run) if route is None else Outcome(route, stop_reason=run.stop_reason())
 
@@ -75,9 +79,6 @@ class _Routing:
         """Each odd vertex with the next one around the tree. These paths cover no link more than twice."""
         row = self.dummies[1:] + self.odd + self.dummies[:1]
         return list(zip(row[0::2], row[1::2], strict=True))
-
-    def pairs_by_matching(self, run: Run) -> list[Pair]:
-        return cheap_pairs(self.two_way, self.odd, self.dummies, run)
 
     def route(self, pairs: list[Pair]) -> Route | None:
         """The walk that follows the Euler tour. Where direction matters, the cheaper way round."""

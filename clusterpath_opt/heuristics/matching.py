@@ -1,7 +1,7 @@
 """Pairing up vertices at the least total distance, with NetworkX's blossom algorithm."""
 
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ..graph.paths import ShortestPaths
 from ..run import Run
 from .nearby import nearest_pairs
-from .stopping import stop_if_asked
+from .stopping import Stopped, stop_if_asked
 
 EXACT_UP_TO = 100
 """Up to this many vertices every pair is a candidate, so the matching is the cheapest."""
@@ -18,6 +18,11 @@ _BLOCK = 400
 _LOOKUPS_BETWEEN_POLLS = 2000
 
 Pair = tuple[int, int]
+
+
+class Matching(NamedTuple):
+    pairs: list[Pair]
+    finished: bool
 
 
 class _StoppableGraph(nx.Graph):
@@ -33,21 +38,27 @@ class _StoppableGraph(nx.Graph):
         return self._adj[node]
 
 
-def cheap_pairs(paths: ShortestPaths, vertices: list[int], dummies: list[int], run: Run) -> list[Pair]:
+def cheap_pairs(paths: ShortestPaths, vertices: list[int], dummies: list[int], run: Run) -> Matching:
     """A perfect matching of connected vertices and dummies; a dummy is at no distance from anything.
 
     The algorithm takes cubic time, so a long list is matched a block at a time, among near neighbours.
-    Vertices that are close in the list should be close in the graph.
+    Vertices that are close in the list should be close in the graph: if the run stops after the first
+    block, the rest are paired as they are listed.
     """
     pairs: list[Pair] = []
     waiting = dummies + vertices
     while waiting:
         block, later = waiting[:_BLOCK], waiting[_BLOCK:]
-        found = _match_block(paths, block, dummies, run)
+        try:
+            found = _match_block(paths, block, dummies, run)
+        except Stopped:
+            if not pairs:
+                raise
+            return Matching(pairs + list(zip(waiting[0::2], waiting[1::2], strict=True)), finished=False)
         matched = {vertex for pair in found for vertex in pair}
         waiting = [vertex for vertex in block if vertex not in matched] + later
         pairs += found
-    return pairs
+    return Matching(pairs, finished=True)
 
 
 def _match_block(paths: ShortestPaths, block: list[int], dummies: list[int], run: Run) -> list[Pair]:

@@ -36,18 +36,18 @@ def solve(instance: Instance, run: Run) -> Outcome:
     if not network.services:
         return Outcome(walk_without_clusters(network, paths))
     ways = reachable_ways(network, paths)
-    best, route = None, None
+    first, best, route = None, None, None
     try:
         for root in _roots(network, ways):
             stop_if_asked(run)
             star = _star_at(network, paths, ways, root)
             if star.cost < (np.inf if best is None else best.cost):
                 best = star
-                # The first star gives a walk to fall back on, should the run be stopped.
-                route = route or _route(network, paths, star, run)
+                if first is None:  # A walk to fall back on, should the run be stopped.
+                    first, route = star, _route(network, paths, star, run)
         if best is None:
             return blocked_by_one_way_edges(run)
-        return Outcome(_route(network, paths, best, run))
+        return Outcome(route if best is first else _route(network, paths, best, run))
     except Stopped:
         return stopped_without_walk(run) if route is None else Outcome(route, stop_reason=run.stop_reason())
 

@@ -117,9 +117,9 @@ def _add_legend(canvas: Canvas, clusters: Clusters, steps: list[Step]) -> None:
     services, entries = canvas.sheet.instance.services, []
     if services:
         name = "required edge" if clusters.are_required_edges else "cluster"
-        entries.append(entry(name, color=paler(PALETTE[0], 0.74), linewidth=7))
+        entries.append(entry(name, color=paler(PALETTE[0], clusters.paleness), linewidth=7))
     if steps:
-        if clusters.of_edge:
+        if clusters.of_edge and not clusters.are_required_edges:
             entries.append(entry("serving edge", color=PALETTE[0], linewidth=5))
         if any(service.vertices for service in services):
             entries.append(dot("serving vertex", "o", PALETTE[0]))

@@ -1,6 +1,7 @@
 """The graph and its clusters, which lie beneath the walk."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -40,6 +41,7 @@ class Clusters:
         self.colours = (
             PALETTE[[0] * len(self.members)] if self.are_required_edges else cluster_colours(self.centres)
         )
+        self.paleness = 0.55 if self.are_required_edges else 0.74
 
 
 def draw_graph(canvas: Canvas, clusters: Clusters) -> None:
@@ -61,20 +63,28 @@ def draw_graph(canvas: Canvas, clusters: Clusters) -> None:
 
 
 def _draw_bands(canvas: Canvas, clusters: Clusters) -> None:
-    sheet, pale = canvas.sheet, paler(clusters.colours, 0.74)
+    sheet, pale = canvas.sheet, paler(clusters.colours, clusters.paleness)
     spots = [(vertex, k) for k, service in enumerate(sheet.instance.services) for vertex in service.vertices]
     spots += clusters.districts
     canvas.dots(sheet.positions[[vertex for vertex, _ in spots]], pale[[k for _, k in spots]], _BAND)
-    owners = clusters.of_edge
-    canvas.lines([sheet.line(edge) for edge in owners], pale[[ks[0] for ks in owners.values()]], _BAND)
-    # An edge of several clusters is striped with all their colours.
-    stripes = [
-        (piece(sheet.line(edge), i / (2 * len(ks)), (i + 1) / (2 * len(ks))), ks[i % len(ks)])
-        for edge, ks in owners.items()
-        if len(ks) > 1
-        for i in range(2 * len(ks))
-    ]
-    canvas.lines([line for line, _ in stripes], pale[[k for _, k in stripes]], _BAND, cap="butt")
+    draw_striped(canvas, clusters.of_edge, pale, dict.fromkeys(clusters.of_edge, _BAND))
+
+
+def draw_striped(
+    canvas: Canvas, owners: dict[int, list[int]], colours: np.ndarray, widths: dict[int, float]
+) -> None:
+    """Each edge in the colour of its cluster, or in stripes if it has several."""
+    line = canvas.sheet.line
+    first_owners = [clusters[0] for clusters in owners.values()]
+    canvas.lines([line(edge) for edge in owners], colours[first_owners], [widths[edge] for edge in owners])
+    stripes, stripe_owners, stripe_widths = [], [], []
+    for edge, clusters in owners.items():
+        if len(clusters) > 1:
+            borders = np.linspace(0, 1, 2 * len(clusters) + 1)
+            stripes += [piece(line(edge), begin, end) for begin, end in pairwise(borders)]
+            stripe_owners += 2 * clusters
+            stripe_widths += 2 * len(clusters) * [widths[edge]]
+    canvas.lines(stripes, colours[stripe_owners], stripe_widths, cap="butt")
 
 
 def draw_names(canvas: Canvas, clusters: Clusters, walk: list[np.ndarray], with_vertices: bool) -> None:

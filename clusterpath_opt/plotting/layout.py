@@ -35,7 +35,7 @@ def _lengths(instance: Instance) -> csr_matrix:
     edges, size = instance.edges, len(instance.vertices)
     positive = edges.cost[edges.cost > 0]
     typical = np.median(positive) if len(positive) else 1
-    lengths = np.sqrt(np.clip(edges.cost, typical / 3, typical * 4) / typical)
+    lengths = np.clip(edges.cost / typical, 0.4, 8) ** 0.7
     once = np.unique(edges.u.astype(np.int64) * size + edges.v, return_index=True)[1]
     return csr_matrix((lengths[once], (edges.u[once], edges.v[once])), shape=(size, size))
 

@@ -33,8 +33,8 @@ def shifted_right(line: np.ndarray, distance: float) -> np.ndarray:
 
 
 def arrowhead(line: np.ndarray, length: float) -> np.ndarray:
-    """The corners of an arrowhead halfway along the line."""
-    behind, middle, ahead = points_at(line, [0.49, 0.5, 0.51])
+    """The corners of an arrowhead just past the middle, so that those of opposite lanes do not meet."""
+    behind, middle, ahead = points_at(line, [0.57, 0.58, 0.59])
     forward = _unit((ahead - behind)[None])[0] * length
     side = 0.4 * np.array([forward[1], -forward[0]])
     back = middle - 0.45 * forward

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..formats.route_steps import Step
 from .canvas import INK, Canvas
-from .graph_layer import Clusters
+from .graph_layer import Clusters, draw_striped
 from .lines import arrowhead, distances_along, shifted_right
 
 START: dict[str, Any] = {"marker": "o", "colour": "white", "edgecolors": INK}
@@ -22,8 +22,10 @@ def draw_walk(canvas: Canvas, clusters: Clusters, steps: list[Step]) -> list[np.
     lanes = _lanes(canvas, arcs)
     edges, vertices = _services(canvas, clusters, steps)
     passes = Counter(arc // 2 for arc in arcs)
-    widths = np.array([4.2 + _LANE * (passes[edge] - 1) for edge in edges])
-    canvas.lines([canvas.sheet.line(edge) for edge in edges], clusters.colours[list(edges.values())], widths)
+    if not clusters.are_required_edges:  # Their bands already show what serves.
+        draw_striped(
+            canvas, edges, clusters.colours, {edge: 4.2 + _LANE * (passes[edge] - 1) for edge in edges}
+        )
     if lanes:
         canvas.lines([np.vstack(lanes)], INK, 1)
         canvas.shapes([arrowhead(lane, _ARROW * canvas.reach) for lane in _with_arrows(canvas, lanes)], INK)
@@ -49,10 +51,12 @@ def _lanes(canvas: Canvas, arcs: list[int]) -> list[np.ndarray]:
     return lanes
 
 
-def _services(canvas: Canvas, clusters: Clusters, steps: list[Step]) -> tuple[dict[int, int], dict[int, int]]:
-    """The edges and the vertices that are first to serve a cluster, each with one such cluster."""
+def _services(
+    canvas: Canvas, clusters: Clusters, steps: list[Step]
+) -> tuple[dict[int, list[int]], dict[int, int]]:
+    """The edges that are first to serve clusters, with those, and such vertices, with one of theirs."""
     instance = canvas.sheet.instance
-    edges: dict[int, int] = {}
+    edges: dict[int, list[int]] = {}
     vertices: dict[Any, int] = {}
     for step in steps:
         for name in step.serves:
@@ -60,7 +64,7 @@ def _services(canvas: Canvas, clusters: Clusters, steps: list[Step]) -> tuple[di
             if name in step.tail.serves:
                 vertices.setdefault(instance.index_of(step.tail.id), cluster)
             elif step.arc is not None and cluster in clusters.of_edge.get(step.arc // 2, ()):
-                edges.setdefault(step.arc // 2, cluster)
+                edges.setdefault(step.arc // 2, []).append(cluster)
             else:
                 vertices.setdefault(instance.index_of(step.head.id), cluster)
     return edges, vertices
