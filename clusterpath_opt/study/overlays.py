@@ -73,7 +73,7 @@ def strong_parts(edges: EdgeTable) -> np.ndarray:
 
 
 def _usable_edges(graph: Instance) -> list[int]:
-    """The edges of one strongly connected part, so that a walk exists: that of a fixed end, or the largest."""
+    """The edges of one strongly connected part, so that a walk exists: a fixed end's, or the largest."""
     part = strong_parts(graph.edges)
     ends = [end for end in graph.end_indices if end is not None]
     inside = part == part[ends[0] if ends else np.bincount(part)[part].argmax()]

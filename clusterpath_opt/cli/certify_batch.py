@@ -1,0 +1,76 @@
+"""`clusterpath certify` for a folder, several files, or `--out`."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from .batch_progress import batch_progress
+from .display import print_json, print_table, printable
+from .exits import Exit
+from .reading import Reader
+
+_MOST_ROWS_SHOWN = 50
+
+
+def certify_many(
+    paths: Sequence[Path],
+    reader: Reader,
+    *,
+    out: Path | None,
+    methods: list[str] | None,
+    time_limit: float | None,
+    seed: int,
+    jobs: int,
+    scheduler: str | None,
+    memory_limit: float | None,
+    as_json: bool,
+) -> Exit:
+    """Certify each instance, and say which could not be read or certified."""
+    from ..study.sources import Sources
+    from ..study.truth import TABLE, TRUTH_FORMAT, TRUTH_VERSION, certify_all
+
+    with batch_progress("instances") as progress:
+        truth = certify_all(
+            Sources(paths, reader),
+            out,
+            methods=methods,
+            time_limit=time_limit,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            memory_limit=memory_limit,
+            progress=progress,
+        )
+    read = [row for row in truth.rows if row.status != "unreadable"]
+    if as_json:
+        head = {"format": TRUTH_FORMAT, "version": TRUTH_VERSION, "interrupted": truth.interrupted}
+        print_json(head | {"instances": [asdict(row) for row in truth.rows]})
+    else:
+        shown = read if out is None or len(read) <= _MOST_ROWS_SHOWN else [r for r in read if not r.certified]
+        lines = [
+            (
+                r.instance,
+                r.clusters,
+                r.status,
+                r.cost,
+                r.lower_bound,
+                f"{r.seconds or 0:.2f}",
+                r.evidence if r.certified else r.verdict,
+            )
+            for r in shown
+        ]
+        if lines:
+            print_table(
+                ("instance", "clusters", "status", "cost", "lower bound", "seconds", "evidence"), lines
+            )
+        print(printable(truth.summary() + ("" if out is None else f"; see {out / TABLE}")))
+    for row in truth.rows:
+        if row.problems or row.status == "unreadable":
+            message = f"{row.instance}: {row.problems}" if row.problems else row.verdict
+            print(printable(f"error: {message}"), file=sys.stderr)
+    if truth.interrupted:
+        return Exit.INTERRUPTED
+    if len(read) < len(truth.rows) and not any(row.problems for row in read):
+        return Exit.BAD_INPUT
+    return Exit.DONE if all(row.certified for row in read) else Exit.CHECK_FAILED

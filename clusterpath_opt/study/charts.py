@@ -1,0 +1,194 @@
+"""The report's figures, as SVG. Colour is never the only cue, so they survive printing in grey."""
+
+import io
+import math
+from collections.abc import Callable, Sequence
+from itertools import cycle
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from .rows import Row
+from .summaries import crossings, grouped, median_times, performance_ratios, time_needed
+
+Styles = dict[str, dict[str, Any]]
+
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c6d31", "#7f7f7f")
+_MARKERS = ("o", "s", "D", "v", "P", "<", "h", ">")
+_DASHES = ("-", "--", "-.", ":")
+_LOOK = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "clusterpath",
+    "font.family": "sans-serif",
+    "font.sans-serif": ["Helvetica", "Arial", "DejaVu Sans"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+}
+_WIDTH = 8.2
+_LONGEST_LABEL = 32
+
+
+def styles_of(rows: Sequence[Row]) -> Styles:
+    """Each method's look, the same in every figure."""
+    looks = zip(dict.fromkeys(row.method for row in rows), cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
+    return {
+        name: {"color": colour, "marker": marker, "linestyle": dash} for name, colour, marker, dash in looks
+    }
+
+
+def svg(draw: Callable[[Figure, Sequence[Row], Styles], None], rows: Sequence[Row], styles: Styles) -> str:
+    """One figure, drawn without pyplot so that the caller's own plots are left alone."""
+    with matplotlib.rc_context(_LOOK):  # type: ignore[arg-type]
+        figure = Figure(figsize=(_WIDTH, 3.9), layout="constrained")
+        draw(figure, rows, styles)
+        text = io.StringIO()
+        figure.savefig(
+            text, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None}
+        )
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def draw_times(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
+    """Time against K: exact methods on the left and the others on the right, on one scale."""
+    panels = grouped(rows, lambda row: "Time to a proof" if row.kind == "exact" else "Time to a walk")
+    all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, (title, runs) in zip(all_axes, sorted(panels.items()), strict=True):
+        _draw_time_panel(axes, runs, styles)
+        axes.set(title=title, xlabel="clusters, K", yscale="log")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        if len(sizes := sorted({row.clusters for row in runs})) <= 6:
+            axes.set_xticks(sizes)
+        _plain_log_ticks(axes.yaxis)
+    all_axes[0].set_ylabel("seconds")
+    stops = {"time-out": "^", "refused or failed": "x"}
+    seen = {_stop_label(row) for row in rows if not row.done}
+    marks = {
+        name: {"marker": m, "color": "#555", "linestyle": "", "mfc": "none"} for name, m in stops.items()
+    }
+    _legend(
+        figure, {row.method: styles[row.method] for row in rows} | {k: marks[k] for k in stops if k in seen}
+    )
+
+
+def _draw_time_panel(axes: Axes, rows: Sequence[Row], styles: Styles) -> None:
+    by_method = grouped(rows, lambda row: row.method)
+    step = (max(row.clusters for row in rows) - min(row.clusters for row in rows) or 1) / 70
+    for place, (method, runs) in enumerate(by_method.items()):
+        colour, shift = styles[method]["color"], step * (place - (len(by_method) - 1) / 2)
+        dots = {(row.clusters + shift, float(f"{time_needed(row):.2g}")) for row in runs if row.done}
+        axes.plot(*_columns(sorted(dots)), ".", color=colour, alpha=0.3, ms=4, mew=0)
+        medians = [(size, t if math.isfinite(t) else math.nan) for size, t in median_times(runs).items()]
+        axes.plot(*_columns(medians), **styles[method], ms=4.5, lw=1.4)
+        for label, marker in (("time-out", "^"), ("refused or failed", "x")):
+            stops = {
+                (r.clusters + shift, r.time_limit or 0)
+                for r in runs
+                if not r.done and _stop_label(r) == label
+            }
+            axes.plot(*_columns(sorted(stops)), marker, color=colour, mfc="none", ms=7, mew=1.2)
+    for limit in {row.time_limit for row in rows if not row.done and row.time_limit}:
+        axes.axhline(limit, color="#999", lw=0.7, zorder=1)
+    for crossing in crossings(rows, "dp", "mip"):
+        axes.axvline(crossing.clusters, color="#555", lw=0.9, ls=(0, (2, 2)))
+        axes.annotate(
+            "dp and mip cross",
+            (crossing.clusters, 0.03),
+            (-11, 0),
+            ("data", "axes fraction"),
+            "offset points",
+            rotation=90,
+        )
+
+
+def draw_profile(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
+    """A Dolan-Moré performance profile of the times."""
+    axes, ratios = figure.subplots(), performance_ratios(rows)
+    widest = 2 * max((ratio for own in ratios.values() for ratio in own if math.isfinite(ratio)), default=1)
+    for method, own in ratios.items():
+        finite = sorted(filter(math.isfinite, own))
+        shares = [100 * count / len(own) for count in (*range(len(finite) + 1), len(finite))]
+        colour, dash = styles[method]["color"], styles[method]["linestyle"]
+        axes.step([1, *finite, widest], shares, where="post", color=colour, ls=dash, lw=1.6)
+    axes.set(xscale="log", xlim=(1, widest), ylim=(-2, 103), ylabel="instances finished (%)")
+    axes.set_xlabel("time, as a multiple of the fastest method's")
+    _plain_log_ticks(axes.xaxis)
+    figure.set_figheight(3.2)
+    _legend(figure, {method: styles[method] | {"marker": ""} for method in ratios})
+
+
+def draw_gaps(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
+    """By family: each method's gaps, and beside them its share of optima."""
+    gap_axes, share_axes = figure.subplots(1, 2, sharey=True, width_ratios=(3, 1))
+    height, middles = 0.0, {}
+    for family, runs in sorted(grouped(rows, lambda row: row.family).items()):
+        top = height
+        for method, own in grouped(runs, lambda row: row.method).items():
+            _draw_spread(gap_axes, height, [100 * r.gap for r in own if r.gap is not None], styles[method])
+            share = 100 * sum(bool(row.at_optimum) for row in own) / len(own)
+            bar = share_axes.barh(height, share, height=0.7, color=styles[method]["color"])
+            share_axes.bar_label(bar, [f"{share:.0f}"], padding=2, fontsize=8)
+            height += 1
+        middles[family] = (top + height - 1) / 2
+        for axes in (gap_axes, share_axes):
+            axes.axhline(height, color="#ccc", lw=0.6)
+            axes.grid(False, axis="y")
+            axes.tick_params(axis="y", length=0)
+        height += 1
+    gap_axes.set_xscale("symlog", linthresh=1, linscale=0.6)
+    gap_axes.set(xlabel="gap above the optimum (%)", ylim=(height - 1, -1))
+    gap_axes.set_xlim(-0.1, 1.5 * max(1, *(100 * (row.gap or 0) for row in rows)))
+    gap_axes.set_yticks(list(middles.values()), [_short(family) for family in middles])
+    _plain_log_ticks(gap_axes.xaxis)
+    share_axes.set(xlabel="runs at the optimum (%)", xlim=(0, 118), xticks=(0, 50, 100))
+    figure.set_figheight(min(60, 1.3 + 0.17 * height))
+    _legend(figure, {row.method: styles[row.method] | {"linestyle": ""} for row in rows})
+
+
+def _draw_spread(axes: Axes, height: float, gaps: list[float], style: dict[str, Any]) -> None:
+    if gaps:
+        least, lower, middle, upper, most = np.percentile(gaps, (0, 25, 50, 75, 100))
+        axes.plot([least, most], [height] * 2, color=style["color"], lw=0.9)
+        axes.plot([lower, upper], [height] * 2, color=style["color"], lw=5, alpha=0.4, solid_capstyle="butt")
+        axes.plot(middle, height, **style, ms=5)
+
+
+def _stop_label(row: Row) -> str:
+    return "time-out" if row.outcome == "time_limit" else "refused or failed"
+
+
+def _columns(points: Sequence[tuple[float, float]]) -> tuple[list[float], list[float]]:
+    return [x for x, _ in points], [y for _, y in points]
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    """The default labels are mathtext, which is off so that users' names stay text."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _short(label: str) -> str:
+    text = "".join(c if c.isprintable() else "?" for c in label)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def _legend(figure: Figure, styles: Styles) -> None:
+    handles = [Line2D([], [], **style) for style in styles.values()]
+    labels = [_short(label) for label in styles]
+    columns = max(1, 100 // (max(map(len, labels)) + 9))
+    lines = math.ceil(len(labels) / columns)
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / lines), handlelength=2.8
+    )

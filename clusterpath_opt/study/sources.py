@@ -1,0 +1,94 @@
+"""The instances of a batch: named once, and read one at a time."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import StrPath
+from ..instance import Instance
+from ..labels import quoted
+
+Given = StrPath | Instance | Iterable[StrPath | Instance]
+Read = Callable[[Path], Instance]
+
+
+class Sources:
+    """Files, folders of files and instances. An instance is known by its file's name without the suffix."""
+
+    def __init__(self, given: Given, read: Read | None = None) -> None:
+        from .. import formats
+
+        self._read = read or formats.read
+        self.folders: list[Path] = []
+        self.unreadable: dict[str, str] = {}
+        items: dict[object, Path | Instance] = {}
+        for item in [given] if isinstance(given, str | os.PathLike | Instance) else given:
+            if isinstance(item, Instance):
+                items[id(item)] = item
+            elif not isinstance(item, str | os.PathLike):
+                raise InputError(f"expected a path or an Instance, not {quoted(item)}")
+            elif Path(item).is_dir():
+                self.folders.append(Path(item))
+                items |= {os.path.abspath(file): file for file in formats.instance_files(Path(item))}
+            elif Path(item).exists():
+                items[os.path.abspath(item)] = Path(item)
+            else:
+                raise InputError(f"{item}: there is no such file or folder")
+        if not items:
+            raise InputError(
+                f"no instance was found in {', '.join(map(str, self.folders)) or 'an empty list'}"
+            )
+        self._items = _named(list(items.values()))
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[tuple[str, Instance]]:
+        """Each instance that can be read. The others are noted in `unreadable`, and the rest go on."""
+        for name, item in self._items.items():
+            try:
+                instance = item if isinstance(item, Instance) else self._read(item)
+            except InputError as error:
+                self.unreadable[name] = str(error)
+            else:
+                yield name, instance
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._items)
+
+    def refuse_as_output(self, out: StrPath | None) -> None:
+        """Output among the instances would be read as instances by the next run."""
+        if out is not None and any(Path(out).resolve() == folder.resolve() for folder in self.folders):
+            raise InputError(f"{out}: the output needs a folder of its own, apart from the instances")
+
+
+def family_of(name: str, instance: Instance) -> str:
+    """The generator's family; else what comes before `-k12` in the name; else `other`."""
+    if isinstance(family := instance.meta.get("family"), str):
+        return family
+    match = re.match(r"(.+?)-k\d+(-|$)", name)
+    return match[1] if match else "other"
+
+
+def _named(items: list[Path | Instance]) -> dict[str, Path | Instance]:
+    """Files whose names clash take their suffix, and then their folder's name too."""
+    choices = [_names_for(item, position) for position, item in enumerate(items)]
+    names = [choice[0] for choice in choices]
+    for level in (1, 2, 3):
+        uses = Counter(name.casefold() for name in names)
+        names = [c[level] if uses[n.casefold()] > 1 else n for n, c in zip(names, choices, strict=True)]
+    if len({name.casefold() for name in names}) < len(names):
+        raise InputError("two instances have the same name; rename one")
+    return dict(zip(names, items, strict=True))
+
+
+def _names_for(item: Path | Instance, position: int) -> list[str]:
+    if isinstance(item, Instance):
+        name = re.sub(r"[^\w.-]", "_", item.name[:100]).lstrip(".") or "instance"
+        return [name] + [f"{name}-{position}"] * 3
+    with_folder = f"{item.absolute().parent.name}-{item.name}"
+    return [item.stem, item.name, with_folder, f"{with_folder}-{position}"]
