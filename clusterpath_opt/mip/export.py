@@ -1,0 +1,28 @@
+"""The flow model as a file for other solvers."""
+
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import StrPath, replacing
+from ..instance import Instance
+from .flow_model import build_model
+
+MODEL_FORMAT_VERSION = 1
+_COMMENTS = {".lp": "\\ ", ".mps": "* "}
+
+
+def write_model(instance: Instance, path: StrPath, formulation: str = "cluster-flow") -> None:
+    """Write `build_model`'s model as .lp or .mps. Names hold positions only, never the user's text."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _COMMENTS:
+        raise InputError(f"{path}: a model file must end in .lp or .mps")
+    model = build_model(instance, formulation)
+    options = {"symbolic_solver_labels": True}
+    if suffix == ".mps":
+        options["skip_objective_sense"] = (
+            True  # Minimising is the default, and not every reader knows the section.
+        )
+    with replacing(path) as scratch:
+        model.write(str(scratch), format=suffix[1:], io_options=options)
+        heading = f"{_COMMENTS[suffix]}clusterpath-model version {MODEL_FORMAT_VERSION}, {formulation}\n"
+        scratch.write_bytes(heading.encode() + scratch.read_bytes())

@@ -1,0 +1,75 @@
+"""The flow models' own view of an instance: its arcs, what they serve, and the walk behind arc counts."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..instance import Instance
+from ..walk import Route
+
+MAX_FLOW_SIZE = 1_000_000
+"""Pyomo needs one or two kilobytes for each flow variable with its constraint."""
+
+
+class FlowGraph(NamedTuple):
+    """Arc 2e runs along edge e from u to v, and arc 2e + 1 back. `arcs` lists those that a walk may take."""
+
+    instance: Instance
+    tail: np.ndarray
+    head: np.ndarray
+    cost: np.ndarray
+    arcs: np.ndarray
+
+    @classmethod
+    def of(cls, instance: Instance) -> "FlowGraph":
+        """All of the instance. A loop has one arc, in its cheaper direction."""
+        edges = instance.edges
+        loop, cheaper_back = edges.u == edges.v, edges.reverse_cost < edges.cost
+        usable = np.column_stack([~(loop & cheaper_back), np.where(loop, cheaper_back, ~edges.oneway)])
+        ends = np.column_stack([edges.u, edges.v])
+        cost = np.column_stack([edges.cost, edges.reverse_cost]).ravel()
+        return cls(instance, ends.ravel(), ends[:, ::-1].ravel(), cost, np.flatnonzero(usable))
+
+    def is_symmetric(self) -> bool:
+        """Whether every edge can be taken both ways at one cost."""
+        edges = self.instance.edges
+        return not edges.oneway.any() and np.array_equal(edges.cost, edges.reverse_cost)
+
+    def touching(self, cluster: int) -> np.ndarray:
+        """The vertices that serve the cluster or end an edge that does."""
+        ways, edges = self.instance.services[cluster], self.instance.edges
+        ends = edges.u[list(ways.edges)], edges.v[list(ways.edges)]
+        return np.unique(np.concatenate([*ends, np.array(ways.vertices, dtype=np.int32)]))
+
+    def finishing(self, cluster: int) -> np.ndarray:
+        """For each of `arcs`, whether taking it serves the cluster, by its edge or by its head."""
+        ways = self.instance.services[cluster]
+        return np.isin(self.arcs // 2, ways.edges) | np.isin(self.head[self.arcs], ways.vertices)
+
+    def euler_route(self, start: int, counts: Mapping[int, int]) -> Route:
+        """A walk from `start` that takes each arc as often as counted. Cycles apart from it are left out."""
+        unused = defaultdict(list)
+        for arc, count in counts.items():
+            unused[int(self.tail[arc])] += [arc] * count
+        trail, finished, here = [], [], start
+        while unused[here] or trail:
+            if unused[here]:
+                trail.append(unused[here].pop())
+                here = int(self.head[trail[-1]])
+            else:
+                finished.append(trail.pop())
+                here = int(self.tail[finished[-1]])
+        return Route(start, finished[::-1])
+
+
+def flow_size(instance: Instance, formulation: str = "cluster-flow") -> int:
+    """The number of flow variables, at most: one for each arc, and for each cluster unless the flow is single.
+
+    >>> from clusterpath_opt import Edge, Vertex
+    >>> flow_size(Instance([Vertex("A"), Vertex("B")], [Edge("A", "B", 1, serves=["gas", "water"])]))
+    4
+    """
+    arcs = 2 * len(instance.edges) - int(instance.edges.oneway.sum())
+    return arcs * (1 if formulation == "single-flow" else len(instance.clusters))

@@ -1,0 +1,71 @@
+"""The best walk and the best bound of a `mip` run, in exact arithmetic."""
+
+import math
+from fractions import Fraction
+
+from ..costs import bound_meets_cost
+from ..instance import Instance
+from ..run import Outcome, Run
+from ..walk import Route, check_walk, walk_of
+
+
+class Record:
+    """Every stage of the run offers what it finds. The record is a valid answer at any moment."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.instance, self.run = instance, run
+        self.route: Route | None = None
+        self.cost: Fraction | None = None
+        self.bound = Fraction(0)
+        self.infeasible = False
+        self.nodes = 0
+
+    def offer(self, route: Route | None) -> bool:
+        """Keep the route if it is valid and the cheapest so far. Returns whether it is valid."""
+        if route is None:
+            return False
+        walk = walk_of(self.instance, route)
+        check = check_walk(self.instance, walk.vertices, walk.edges)
+        if check.problems or check.cost is None:
+            return False
+        if self.cost is None or check.cost < self.cost:
+            self.route, self.cost = check.route, check.cost
+            self.run.report(cost=self.cost)
+        return True
+
+    def prove(self, bound: Fraction) -> None:
+        """Take note that no walk costs less than `bound`."""
+        if (bound := self._rounded_up(bound)) > self.bound:
+            self.bound = bound
+            self.run.report(bound=bound)
+
+    def is_closed_by(self, bound: Fraction) -> bool:
+        """Whether walks that cost at least `bound` can be passed over."""
+        unit = self.instance.cost_unit
+        return self.cost is not None and bound_meets_cost(self._rounded_up(bound), self.cost, unit)
+
+    def is_settled(self) -> bool:
+        """Whether the walk is proven optimal, or the instance infeasible."""
+        return self.infeasible or self.is_closed_by(self.bound)
+
+    def ceiling(self) -> float:
+        """A cost to which dearer arcs can be lowered without changing the optimum."""
+        if self.cost is not None:
+            return math.nextafter(float(2 * self.cost), math.inf)
+        edges = self.instance.edges
+        return float(max(edges.cost.max(initial=0), edges.reverse_cost.max(initial=0)))
+
+    def outcome(self) -> Outcome:
+        """The answer as it stands."""
+        stopped = not self.is_settled() and self.run.should_stop()
+        return Outcome(
+            self.route,
+            self.bound,
+            self.infeasible,
+            self.run.stop_reason() if stopped else "finished",
+            details={"nodes": self.nodes},
+        )
+
+    def _rounded_up(self, bound: Fraction) -> Fraction:
+        unit = self.instance.cost_unit
+        return bound if unit is None else math.ceil(bound / unit) * unit
