@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..labels import quoted
 from .assembly import crs_name
+from .cells import trimmed
 from .options import Options
 from .own_clusters import OwnClusterNames
 
@@ -70,7 +71,8 @@ def _vertex(instance: Instance, given: Hashable, flag: str) -> Hashable:
         return None
     if (index := instance.index_of(given)) is not None:
         return instance.vertices[index].id
+    text = trimmed(str(given))
     for vertex in instance.vertices:
-        if str(vertex.id) == str(given):
+        if trimmed(str(vertex.id)) == text:
             return vertex.id
     raise InputError(f"{flag}: unknown vertex {quoted(given)}")

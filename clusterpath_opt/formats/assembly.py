@@ -14,13 +14,14 @@ from ..labels import listed, quoted
 from . import cells
 from .links import Link, read_links
 from .notes import note
+from .number_text import decimal_number
 from .options import Options
 from .own_clusters import OwnClusterNames
 from .records import Fields, Record, Records, Source
 from .roles import EDGE_ROLES, VERTEX_ROLES, Roles, find_roles, flag_for
 
 LONGITUDE_LATITUDE = "EPSG:4326"
-_PLACEHOLDERS = ("na", "n/a", "#n/a", "nan", "null", "none", "-")
+_PLACEHOLDERS = ("na", "n/a", "nan", "null", "none", "-")
 
 
 def assemble(source: Source, options: Options) -> Instance:
@@ -115,8 +116,12 @@ def _choose_axes(roles: Roles, crs: str | None) -> str | None:
 
 def _vertex(record: Record, fields: Fields, crs: str | None) -> Vertex:
     def coordinate(value: Any, place: str) -> float:
+        if crs == LONGITUDE_LATITUDE and isinstance(value, str):
+            # Degrees never reach a thousand, so either mark is a decimal one.
+            return decimal_number(value.strip().replace(",", ".").replace("−", "-"), place)
         number = fields.number(value, place)
-        if isinstance(number, bool) or not (isinstance(number, float | int | Real) and abs(number) <= sys.float_info.max):
+        is_number = isinstance(number, float | int | Real) and not isinstance(number, bool)
+        if not (is_number and abs(number) <= sys.float_info.max):
             raise InputError(f"{place}: expected a finite number, not {quoted(value)}")
         return float(number)
 

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -20,6 +21,8 @@ _TRUE = "1 1.0 1,0 true t yes y x directed wahr ja vrai oui verdadero sí si ver
 _FALSE = "0 0.0 0,0 false f no n undirected falsch nein faux non falso onwaar nee não"
 _FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_REFORMATTED = re.compile(r"-?[0-9]+[.,]0{1,2}|-?[0-9]([.,][0-9]+)?[eE][+][0-9]{1,2}")
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 _WKT_LINE = re.compile(r"LINESTRING\s*(?:Z\s*)?\(([^()]*)\)", re.I)
 
 
@@ -31,8 +34,9 @@ class Unusable(NamedTuple):
 
 
 def trimmed(text: str) -> str:
-    """The text without spaces around it, the invisible kinds included."""
-    return text.strip().strip("\u200b\ufeff").strip()
+    """The text without spaces around it, the invisible kinds included, and with one code for each accent."""
+    text = text.strip()
+    return text if text.isascii() else unicodedata.normalize("NFC", text.strip("\u200b\ufeff").strip())
 
 
 def is_missing(value: Any) -> bool:
@@ -117,10 +121,20 @@ def typed_labels(places: Mapping[str, str]) -> dict[str, str | int]:
     `places` says where each label first stands.
     """
     for text, place in places.items():
-        if text.endswith((".0", ",0")) and _INTEGER.fullmatch(whole := text[:-2]) and whole in places:
+        if text in _SPREADSHEET_ERRORS:
+            raise InputError(f"{place}: {text!r} is a spreadsheet's error, not a name")
+        if (other := _usual_spelling(text)) != text and other in places:
             raise InputError(
-                f"{place}: {text!r} may or may not mean {whole!r} of {places[whole]}; "
+                f"{place}: {quoted(text)} may or may not mean {quoted(other)} of {places[other]}; "
                 "spell them alike, or rename one"
             )
     as_integers = all(_INTEGER.fullmatch(text) for text in places)
     return {text: int(text) if as_integers else text for text in places}
+
+
+def _usual_spelling(text: str) -> str:
+    """The label before a spreadsheet or a data frame reformatted it: 7 for 7.0, 7E+00 or a wide ７."""
+    text = unicodedata.normalize("NFKC", text)
+    if _REFORMATTED.fullmatch(text) and (number := float(text.replace(",", "."))).is_integer():
+        return str(int(number))
+    return text

@@ -31,8 +31,8 @@ def read_delimited(text: str, wanted: Wanted, prefix: str = "") -> Records:
     header, *rows = _rows(lines, first, separator, prefix)
     rows = [row for row in rows if any(row[1])]
     _check_widths(header, rows, separator, ends_abruptly=bool(lines[-1].strip()))
-    # Where semicolons separate, 1.234 is as often a thousand as a fraction.
-    return table_records(header, rows, wanted, None if separator == ";" else ".")
+    # Spreadsheets with a decimal comma save with semicolons or tabs, and to them 1.234 is over a thousand.
+    return table_records(header, rows, wanted, None if separator in ";\t" else ".")
 
 
 def find_header(lines: list[str], wanted: Wanted) -> tuple[int, str] | None:

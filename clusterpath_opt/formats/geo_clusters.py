@@ -15,6 +15,7 @@ from ..labels import listed, quoted
 from .adjustments import rebuilt
 from .assembly import LONGITUDE_LATITUDE, crs_name
 from .features import Feature, read_features, shapely
+from .number_text import decimal_number
 from .options import Options
 
 _EQUATORIAL_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
@@ -107,6 +108,8 @@ def _radius(feature: Feature, default: Any) -> float:
         if default is None:
             raise InputError(f"{feature.place}: give --radius in metres, or each point a property 'radius'")
         return float(default)
+    if isinstance(radius, str):
+        radius = decimal_number(radius.strip(), f"{feature.place}, radius")
     if type(radius) not in (int, float) or not 0 <= radius < 1e15:
         raise InputError(f"{feature.place}: the radius must be zero or more metres, not {quoted(radius)}")
     return radius

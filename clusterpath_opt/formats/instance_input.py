@@ -5,6 +5,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import StrPath, naming_file, read_bytes
 from ..instance import Instance
+from ..labels import listed
 from .adjustments import adjusted, with_named_ends
 from .assembly import assemble
 from .delimited import read_delimited
@@ -12,6 +13,7 @@ from .detection import Format, format_of
 from .graphml import read_graphml
 from .instance_json import instance_from_document
 from .json_text import parse_json
+from .notes import note, note_lookalikes
 from .options import Options
 from .postman import read_postman
 from .records import Records, Source
@@ -24,7 +26,10 @@ from .xlsx import read_xlsx
 def read_instance(path: StrPath, options: Options) -> Instance:
     """The file's instance with the options applied."""
     with naming_file(path):
-        return adjusted(parse_instance(read_bytes(path), Path(path), options), options)
+        instance = parse_instance(read_bytes(path), Path(path), options)
+        note_lookalikes(instance.edges.vertex_ids, "vertices")
+        note_lookalikes(instance.clusters, "clusters")
+        return adjusted(instance, options)
 
 
 def parse_instance(content: bytes, path: Path, options: Options) -> Instance:
@@ -47,6 +52,8 @@ def parse_instance(content: bytes, path: Path, options: Options) -> Instance:
     if options.vertices is not None:
         source.vertices = _vertex_table(options.vertices, options)
     instance = assemble(source, options)
+    if options.vertices is not None:
+        _note_untouched(source)
     return with_named_ends(instance, **ends) if ends else instance
 
 
@@ -60,6 +67,12 @@ def _vertex_table(path: StrPath, options: Options) -> Records:
     with naming_file(path):
         content, wanted = read_bytes(path), Wanted("vertices", options.named)
         return _table(content, format_of(content, Path(path).suffix), wanted, options, f"{path}: ")
+
+
+def _note_untouched(source: Source) -> None:
+    touched = {end for edge in source.edges.rows for end in edge.ends}
+    if untouched := [row.ends[0] for row in source.vertices.rows if row.ends[0] not in touched]:
+        note(f"{listed(untouched)}: in the table of vertices, but on no edge")
 
 
 def _check_options_apply(kind: Format, options: Options) -> None:

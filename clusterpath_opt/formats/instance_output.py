@@ -20,6 +20,7 @@ from .instance_input import parse_instance
 from .instance_json import INSTANCE_FORMAT, INSTANCE_VERSION, instance_to_document, json_value
 from .json_text import json_text
 from .notes import FileNote, note
+from .number_style import unmistakable
 from .options import Options
 from .roles import has_role
 from .table import MAX_ROWS
@@ -61,6 +62,9 @@ def _edge_table(instance: Instance, suffix: str) -> str:
         {"u": edge.u, "v": edge.v, **_edge_values(edge, names), "oneway": "true" if edge.oneway else None}
         for edge, names in zip(instance.edges, serves, strict=True)
     ]
+    for row in rows if suffix == ".tsv" else ():
+        row["cost"] = unmistakable(row["cost"])
+        row["reverse_cost"] = row["reverse_cost"] and unmistakable(row["reverse_cost"])
     columns, text = _filled_columns(rows), io.StringIO()
     writer = csv.writer(text, delimiter="\t" if suffix == ".tsv" else ",", lineterminator="\n")
     writer.writerow(map(safe_cell, columns))

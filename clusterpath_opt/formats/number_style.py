@@ -58,6 +58,11 @@ def number_style(texts: Iterable[str], usual_mark: str | None) -> NumberStyle:
     return NumberStyle(shown or usual_mark, groups)
 
 
+def unmistakable(number: float) -> str:
+    """The number's text, with a zero added where its point could be taken to group thousands."""
+    return f"{number}0" if _EITHER.fullmatch(str(number)) else str(number)
+
+
 def _with_point(text: str, mark: str) -> str | None:
     """The number as Python spells it, if it is one under this decimal mark."""
     if grouped := _GROUPED[mark].fullmatch(text):

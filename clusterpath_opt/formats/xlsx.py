@@ -32,7 +32,7 @@ def read_xlsx(content: bytes, wanted: Wanted, sheet: str | None, prefix: str = "
     except Exception as error:  # A damaged workbook surfaces from openpyxl as almost any exception.
         cause = quoted(str(error.__cause__ or error), 120)
         raise InputError(f"this is not an xlsx workbook, or it is damaged: {cause}") from None
-    return table_records(header, rows, wanted, ".")
+    return table_records(header, rows, wanted, None)
 
 
 def _table(content: bytes, wanted: Wanted, name: str | None, prefix: str) -> list[Row]:
