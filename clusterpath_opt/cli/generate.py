@@ -45,10 +45,15 @@ def command(
     given = {"cluster_size": cluster_size, "reach": reach, "factor": factor, "spread": spread}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if over is not None:
-        options["over"] = reader(over)
+        options["over"] = reader(over, needs_clusters=False)
+    elif reader != Reader(closed=reader.closed):
+        raise InputError("of the reading flags, only --closed applies without --over")
     for size in sizes:
         for number in range(count):
             instance = generate(family, size, seed=seed + number, **options)
+            if reader.closed and over is None:
+                instance = instance.with_ends(closed=True)
+                instance.name += "-closed"
             write(instance, output if one_file else output / f"{instance.name}.json")
     print(printable(f"wrote {len(sizes) * count} instance{'s' * (len(sizes) * count > 1)} to {output}"))
     return Exit.DONE

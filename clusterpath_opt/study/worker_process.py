@@ -61,7 +61,7 @@ class WorkerProcess:
         self._guard = _detached(["-I", "-S", "-c", _GUARD, str(self._process.pid)])
         self._watched = psutil.Process(self._process.pid)
         self._children: list[psutil.Process] = []
-        self._first_size: int | None = None
+        self._size_at_start = self._growth = 0
         self._stopping = threading.Lock()
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -74,9 +74,8 @@ class WorkerProcess:
             pickle.dump(task.job, self._process.stdin)
             self._process.stdin.flush()
         reply = self._await_reply(task)
-        size = self._size()
-        self._first_size = self._first_size or size
-        has_grown = size - self._first_size > min(_GROWTH_BEFORE_RETIRING, task.memory_bytes / 8)
+        self._growth += self._size() - self._size_at_start  # What a task loads before it starts is no leak.
+        has_grown = self._growth > min(_GROWTH_BEFORE_RETIRING, task.memory_bytes / 8)
         if has_grown or reply.outcome not in ("finished", "refused"):
             self.stop()
         return reply
@@ -114,6 +113,7 @@ class WorkerProcess:
             now = time.perf_counter()
             if kind == "started":
                 began, allowed, compiled_before, peak = now, task.deadline, value, 0
+                self._size_at_start = self._size()
             elif kind == "compiling" and compiled_before is not None:
                 compiling = max(0.0, value - compiled_before)
             if now - looked > _LOOK_FOR_CHILDREN_SECONDS:

@@ -1,0 +1,73 @@
+"""Users' heuristics, good and bad, for the tests to name as `tests.study.own_methods:function`."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import clusterpath_opt as cp
+
+
+def whole_path(instance):
+    print("chatter must not reach the harness's pipe")
+    return [vertex.id for vertex in instance.vertices]
+
+
+def boasting(instance):
+    return {"status": "optimal", "lower_bound": 10**6, "walk": {"vertices": whole_path(instance)}}
+
+
+def echo(instance, seed, time_limit, colour="none"):
+    return {
+        "vertices": whole_path(instance),
+        "details": {"got": [seed, time_limit, colour], "pid": os.getpid()},
+    }
+
+
+def misses_a_cluster(instance):
+    return ["A", "B"]
+
+
+def understates(instance):
+    return {"cost": 14, "vertices": whole_path(instance)}
+
+
+def edits_the_instance(instance):
+    instance.services = ()
+    return cp.Walk(["A"], [])
+
+
+def nonsense(instance):
+    return 14
+
+
+def raises(instance):
+    raise RuntimeError("out of ideas")
+
+
+def dies(instance):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def hangs(instance):
+    time.sleep(600)
+
+
+def hoards(instance):
+    hoard = b"x" * 2**29
+    time.sleep(600)
+    return hoard
+
+
+def gated(instance, folder):
+    """Logs each start. On the instance named in the file `hold`, starts a child and hangs."""
+    hold = Path(folder, "hold")
+    held = hold.exists() and hold.read_text() == instance.name
+    child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(600)"]).pid if held else 0
+    with open(Path(folder, "log"), "a") as log:
+        log.write(f"{instance.name} {os.getpid()} {child}\n")
+    if held:
+        time.sleep(600)
+    return whole_path(instance)

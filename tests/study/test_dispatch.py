@@ -1,0 +1,82 @@
+import os
+import signal
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import psutil
+import pytest
+
+import clusterpath_opt as cp
+from tests.study.study_support import OWN, has_ended, read_table, starts, traps, wait_for
+from tests.support import ROOT
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="the tests send POSIX signals")
+
+
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
+def test_a_stopped_study_takes_its_workers_along_and_resumes_without_repeats(tmp_path, stop):
+    suite, method, out = traps(tmp_path / "suite", 4), f"{OWN}:gated[folder={tmp_path}]", tmp_path / "out"
+    (tmp_path / "hold").write_text("trap-k2-2")
+    arguments = [sys.executable, "-m", "clusterpath_opt", "compare", suite, "--methods", method, "--out", out]
+    with subprocess.Popen(
+        arguments,
+        cwd=ROOT,
+        stdout=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as parent:
+        try:
+            _, worker, grandchild = wait_for(lambda: starts(tmp_path)[2:], "the third run")[0]
+        finally:
+            parent.send_signal(getattr(signal, stop))
+    wait_for(lambda: has_ended(worker) and has_ended(grandchild), "the workers to end")
+    if stop == "SIGINT":
+        assert parent.returncode == 130 and len(read_table(out / "runs.csv")) == 2
+    (tmp_path / "hold").unlink()
+    study = cp.compare(suite, [method], out)
+    assert (study.resumed, [row.outcome for row in study.rows]) == (2, ["finished"] * 4)
+    assert [name[-1] for name, _, _ in starts(tmp_path)] == ["0", "1", "2", "2", "3"]
+
+
+def test_a_dask_cluster_finishes_the_study_when_a_worker_is_killed(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    # Only the client's folder holds the module and the instances.
+    for name in ("client", "elsewhere"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "client" / "mine.py").write_text((ROOT / "tests" / "study" / "own_methods.py").read_text())
+    suite = traps(tmp_path / "client" / "suite", 6)
+    monkeypatch.chdir(tmp_path / "client")
+    (tmp_path / "hold").write_text("trap-k2-2")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+        threads = stack.enter_context(ThreadPoolExecutor(1))
+
+        def dask(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, *local]
+            process = subprocess.Popen(command, cwd=tmp_path / "elsewhere", stderr=subprocess.DEVNULL)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        dask("scheduler", "--port", str(port))
+        workers = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with distributed.Client(address, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        running = threads.submit(cp.compare, suite, [f"mine:gated[folder={tmp_path}]"], scheduler=address)
+        held = wait_for(lambda: [pid for _, pid, child in starts(tmp_path) if child], "the held run")[0]
+        (victim,) = (worker for worker in workers if worker.pid == psutil.Process(held).ppid())
+        (tmp_path / "client" / "mine.py").unlink()
+        (tmp_path / "hold").unlink()
+        victim.kill()
+        study = running.result(timeout=240)
+        wait_for(
+            lambda: all(has_ended(pid) for _, pid, _ in starts(tmp_path)), "the workers' processes to end"
+        )
+    assert [row.outcome for row in study.rows] == ["finished"] * 6
+    assert [name for name, _, _ in starts(tmp_path)].count("trap-k2-2") == 2
