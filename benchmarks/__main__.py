@@ -1,0 +1,82 @@
+"""Run benchmark suites, and print their tables and targets as Markdown. The same command resumes."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from clusterpath_opt import ClusterpathError
+from clusterpath_opt.files import write_atomically
+
+from . import checks, exact, experiments, search
+from .bench import Bench, NothingToRunError
+
+SUITES = {
+    "search-clustered": search.clustered,
+    "search-gtsplib": search.gtsplib,
+    "search-postman": search.postman,
+    "peers": search.peers,
+    "city": search.city,
+    "compile": search.compile_times,
+    "times": exact.times,
+    "dp-reach": exact.dp_reach,
+    "branch-cut-large": exact.large,
+    "branch-cut-windy": exact.windy,
+    "branch-cut-rural": exact.rural,
+    "branch-cut-others": exact.others,
+    "proofs": checks.proofs,
+    "certify-rate": checks.certify_rate,
+    "cross-check": checks.cross_check,
+    "experiments": experiments.experiments,
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    listing = "\n".join(
+        f"  {name:19}{(suite.__doc__ or '').splitlines()[0]}" for name, suite in SUITES.items()
+    )
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks",
+        description=__doc__,
+        epilog=f"suites:\n{listing}\n\n"
+        "Stored runs do not notice edited code: delete their folder to measure it.\n"
+        "The exit code is 1 if a result is wrong. A missed target is only reported.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="see below, or all")
+    add("--data", type=Path, default=Path("../shared/data"), help="the public instances (%(default)s)")
+    add("--out", type=Path, default=Path("build/benchmarks"), help="runs, reports and tables (%(default)s)")
+    add("--seeds", type=int, default=5, help="seeds of search (%(default)s)")
+    add("--instances", metavar="GLOB", help="only instances with such a name; commas separate patterns")
+    add("--time-limit", type=float, metavar="S", help="cut every time limit to at most this")
+    add("--count", type=int, default=1000, help="instances of certify-rate and cross-check (%(default)s)")
+    add("--glkh", type=Path, metavar="PATH", help="a GLKH binary with its LKH beside it, for peers")
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = _parser()
+    options = vars(parser.parse_args(arguments))
+    names, out = options.pop("suites"), options.pop("out")
+    if (glkh := options["glkh"]) and not (glkh.is_file() and glkh.with_name("LKH").is_file()):
+        parser.error(f"--glkh: expected the files {glkh} and {glkh.with_name('LKH')}")
+    wrong = False
+    for name in SUITES if "all" in names else names:
+        bench = Bench(out=out / name, **options)
+        try:
+            text = "\n\n".join(filter(None, [f"## {name}", *SUITES[name](bench), *bench.remarks()])) + "\n"
+        except NothingToRunError as reason:
+            print(f"{name}: skipped: {reason}", file=sys.stderr)
+            continue
+        except ClusterpathError as error:
+            parser.exit(2, f"{name}: {error}\n")
+        except KeyboardInterrupt:
+            parser.exit(130, "interrupted; the same command resumes\n")
+        write_atomically(out / f"{name}.md", text)
+        print(text, flush=True)
+        wrong |= bool(bench.faults)
+    return int(wrong)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
