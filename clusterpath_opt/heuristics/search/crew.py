@@ -20,6 +20,8 @@ class Crew:
 
     def __init__(self, run: Run, threads: int, small: bool) -> None:
         self.run, self.threads = run, threads
+        self.spent = 0
+        """The iterations so far. One is a bred tour, or other work that takes about as long."""
         self.random = np.random.default_rng(run.seed)
         self.halt = np.zeros(1, dtype=np.int64)
         self._small = small

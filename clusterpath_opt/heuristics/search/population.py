@@ -16,35 +16,37 @@ _PATIENCE = 12
 
 
 class Evolution:
-    """`best` is the cheapest tour so far and `cost` its cost, which is infinite before the first step."""
+    """`best` is the cheapest tour so far, and `cost` its cost. Each `next` of `steps` breeds a generation."""
 
-    def __init__(self, problem: Problem, tour: np.ndarray, crew: Crew) -> None:
-        self.best, self.cost = tour, np.inf
+    def __init__(self, problem: Problem, crew: Crew) -> None:
+        self.best, self.cost = np.empty(0), np.inf
         self._problem, self._crew = problem, crew
         self._works = [new_work(problem) for _ in range(crew.threads)]
+        self.steps = self._populations()
 
-    def steps(self) -> Iterator[int]:
-        """Breed for ever, and after each generation yield the number of tours that it made."""
+    def adopt(self, tour: np.ndarray) -> None:
+        """Improve a tour from elsewhere, and keep it if it is the best. The first step needs one."""
+        if self.cost == np.inf:
+            self.best = tour
+        self._children(np.stack([tour, tour]), np.full(2, AS_IT_IS))
+
+    def _populations(self) -> Iterator[None]:
         size = _FIRST_SIZE
         while True:
-            yield from self._epoch(size)
+            tours, costs = np.repeat(self.best[None], size, axis=0), np.empty(size)
+            for first in range(0, size, _FIRST_SIZE):
+                batch = slice(first, first + _FIRST_SIZE)
+                tours[batch], costs[batch] = self._children(tours[batch], np.full(_FIRST_SIZE, FROM_NOTHING))
+                yield
+            yield from self._converge(tours, costs)
+            # An earlier best joins only now, as it would have drawn the whole population to itself.
+            if self.cost < costs.min():
+                worst = costs.argmax()
+                tours[worst], costs[worst] = self.best, self.cost
+                yield from self._converge(tours, costs)
             size = min(2 * size, _LARGEST_SIZE)
 
-    def _epoch(self, size: int) -> Iterator[int]:
-        donors = np.full(size, FROM_NOTHING)
-        if self.cost == np.inf:
-            donors[0] = AS_IT_IS
-        earlier = self.best, self.cost
-        tours, costs = self._children(np.repeat(self.best[None], size, axis=0), donors)
-        yield size
-        yield from self._converge(tours, costs)
-        # The earlier best joins only now, as it would have drawn the whole population to itself.
-        if earlier[1] < np.inf and earlier[1] not in costs:
-            worst = costs.argmax()
-            tours[worst], costs[worst] = earlier
-            yield from self._converge(tours, costs)
-
-    def _converge(self, tours: np.ndarray, costs: np.ndarray) -> Iterator[int]:
+    def _converge(self, tours: np.ndarray, costs: np.ndarray) -> Iterator[None]:
         size, idle = len(tours), 0
         while idle < _PATIENCE:
             ring, donors = self._crew.random.permutation(size), np.empty(size, dtype=np.int64)
@@ -55,16 +57,18 @@ class Evolution:
             for member in np.flatnonzero(child_costs <= costs).tolist():
                 if child_costs[member] == costs[member] or child_costs[member] not in costs:
                     tours[member], costs[member] = children[member], child_costs[member]
-            yield size
+            yield
 
     def _children(self, tours: np.ndarray, donors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        children, costs = tours.copy(), np.full(len(tours), np.inf)
-        seeds, shares = self._crew.seeds(len(tours)), self._crew.shares(len(tours))
-        jobs = zip(self._works, shares, strict=True)
-        self._crew.call(
-            breed,
-            [(self._problem, work, tours, donors, seeds, share, children, costs) for work, share in jobs],
-        )
+        crew, count = self._crew, len(tours)
+        children, costs, seeds = tours.copy(), np.full(count, np.inf), crew.seeds(count)
+        calls = [
+            (self._problem, work, tours, donors, seeds, share, children, costs)
+            for work, share in zip(self._works, crew.shares(count), strict=True)
+        ]
+        crew.call(breed, calls)
+        # A whole tour takes longer to improve than the seams of a graft do.
+        crew.spent += count * (1 + tours.shape[2] // (10 if donors[0] < 0 else 300))
         if costs.min() < self.cost:
             self.best, self.cost = children[costs.argmin()].copy(), float(costs.min())
         return children, costs

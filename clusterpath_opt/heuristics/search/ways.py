@@ -61,12 +61,12 @@ def arcs_and_vertices(network: Network, route: Route) -> tuple[np.ndarray, np.nd
 def moments(network: Network, ways: Ways, route: Route) -> np.ndarray:
     """When a route first uses each way: 2i at its vertex i, 2i + 1 on its arc i, and -1 for never."""
     arcs, vertices = arcs_and_vertices(network, route)
-    keys = np.empty(2 * len(arcs) + 1, dtype=np.int64)
-    keys[0::2], keys[1::2] = -1 - vertices, arcs
-    used, first = np.unique(keys, return_index=True)
-    wanted = np.where(ways.arc < 0, -1 - ways.tail, ways.arc)
-    places = np.minimum(np.searchsorted(used, wanted), len(used) - 1)
-    return np.where(used[places] == wanted, first[places], -1)
+    never, first_vertex = 2 * len(arcs) + 1, len(network.tail)
+    first = np.full(first_vertex + network.vertex_count, never, dtype=np.int32)
+    np.minimum.at(first, arcs, np.arange(1, never, 2, dtype=np.int32))
+    np.minimum.at(first, first_vertex + vertices, np.arange(0, never, 2, dtype=np.int32))
+    when = first[np.where(ways.arc < 0, first_vertex + ways.tail, ways.arc)]
+    return np.where(when < never, when, -1)
 
 
 def visits_of(network: Network, ways: Ways, route: Route) -> np.ndarray:
