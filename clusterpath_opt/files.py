@@ -46,6 +46,16 @@ def replacing(path: StrPath) -> Iterator[Path]:
         raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
 
 
+def check_writable(path: StrPath) -> None:
+    """Fail now, and not after a long run, if the file can't be written."""
+    target = Path(os.path.realpath(path))
+    folder = next(parent for parent in [*target.parents, target] if os.path.exists(parent))
+    if os.path.exists(target) and not target.is_file():
+        raise InputError(f"{path}: cannot write it: it is not a regular file")
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"{path}: cannot write it: {folder} is not a folder that takes new files")
+
+
 def write_atomically(path: StrPath, content: str | bytes) -> None:
     """Write the whole file, or leave what was there."""
     with replacing(path) as scratch:

@@ -75,6 +75,14 @@ def print_walk(result: Result, label: str = "walk", whole: bool = False) -> None
         print(printable(f"note: {note}"))
 
 
+def print_hint(result: Result) -> None:
+    """Offer the way out when clusters can't be reached."""
+    from ..feasibility import unreachable_clusters
+
+    if result.status == "infeasible" and result.instance and unreachable_clusters(result.instance):
+        print("hint: --drop-unreachable solves without those clusters, and says so", file=sys.stderr)
+
+
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None]]:
     """A progress callback. A terminal gets a live line; anything else gets only the one-off notices."""

@@ -5,7 +5,23 @@ from typing import Annotated
 
 import typer
 
+from ..errors import InputError
+from ..files import check_writable
+
 InstanceFile = Annotated[Path, typer.Argument(metavar="FILE", help="The instance.", show_default=False)]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+RouteOutput = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="OUT", help="Write .json, .csv, .geojson or .gpx.")
+]
+
+
+def refuse_to_overwrite(source: Path, *outputs: Path | None) -> None:
+    """Fail before a long run if an output can't be written, or would replace the instance or another output."""
+    taken = [source.resolve()]
+    for output in filter(None, outputs):
+        if output.resolve() in taken:
+            raise InputError(f"{output}: this command already uses that file; choose another name")
+        check_writable(output)
+        taken.append(output.resolve())

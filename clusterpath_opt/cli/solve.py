@@ -7,9 +7,9 @@ import typer
 
 from ..methods import METHODS
 from ..solving import solve
-from .display import live_progress, print_instance, print_json, print_runs, print_walk
+from .display import live_progress, print_hint, print_instance, print_json, print_runs, print_walk
 from .exits import Exit, exit_for
-from .options import AsJson, InstanceFile, Seed, TimeLimit
+from .options import AsJson, InstanceFile, RouteOutput, Seed, TimeLimit, refuse_to_overwrite
 from .reading import Reader, with_reader
 
 
@@ -26,10 +26,7 @@ def command(
     seed: Seed = 0,
     initial: Annotated[Path | None, typer.Option(metavar="RESULT", help="Start from this walk.")] = None,
     as_json: AsJson = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", metavar="OUT", help="Write .json, .csv, .geojson or .gpx."),
-    ] = None,
+    output: RouteOutput = None,
     alpha: Annotated[
         float | None, _method_option("hybrid: weight of the distance to other clusters.")
     ] = None,
@@ -39,11 +36,15 @@ def command(
 ) -> Exit:
     """Find the cheapest walk, or the best one within the time limit."""
     from ..formats import read_result, write
+    from ..formats.route_output import check_result_path
 
     given = {"alpha": alpha, "iterations": iterations, "solver": solver, "formulation": formulation}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    refuse_to_overwrite(file, output)
     with live_progress() as progress:
         instance = reader(file)
+        if output is not None:
+            check_result_path(instance, output)
         start = None if initial is None else read_result(initial)
         result = solve(
             instance, method, time_limit=time_limit, seed=seed, initial=start, progress=progress, **options
@@ -54,6 +55,7 @@ def command(
         print_instance(instance)
         print_runs([result])
         print_walk(result)
-    if output is not None:
+    print_hint(result)
+    if output is not None and (result.walk is not None or output.suffix.lower() == ".json"):
         write(result, output)
     return exit_for(result)

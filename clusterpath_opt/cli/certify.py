@@ -1,0 +1,93 @@
+"""`clusterpath certify`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from .display import live_progress, print_hint, print_instance, print_json, print_runs, print_walk
+from .exits import Exit, exit_for
+from .options import AsJson, RouteOutput, Seed, TimeLimit, refuse_to_overwrite
+from .reading import Reader, with_reader
+
+if TYPE_CHECKING:
+    from ..proof.certification import Certification
+
+
+def _batch_option(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text, rich_help_panel="Many instances")
+
+
+@with_reader
+def command(
+    reader: Reader,
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instance files, or folders of them.")],
+    methods: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Exact methods to run. By default they are picked by size.")
+    ] = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    proof: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof that anyone can check.")] = None,
+    output: RouteOutput = None,
+    out: Annotated[Path | None, _batch_option("DIR", "The truth folder to write, or to go on with.")] = None,
+    jobs: Annotated[int, _batch_option("N", "Worker processes.")] = 1,
+    scheduler: Annotated[str | None, _batch_option("ADDRESS", "Run on this Dask cluster.")] = None,
+    memory_limit: Annotated[float | None, _batch_option("GB", "Memory for each worker.")] = None,
+) -> Exit:
+    """Prove the optimum with two independent methods, or with a checked proof."""
+    from ..formats.route_output import check_result_path
+    from ..proof.certification import certify
+    from ..proof.pairing import checked_methods
+
+    names = None if methods is None else checked_methods(methods)
+    if len(paths) > 1 or paths[0].is_dir() or out or scheduler or memory_limit is not None:
+        from .certify_batch import certify_many
+
+        if proof or output:
+            raise InputError("--proof and -o go with one instance file, and without the flags for many")
+        limits: dict[str, Any] = {"time_limit": time_limit, "memory_limit": memory_limit, "jobs": jobs}
+        return certify_many(
+            paths, reader, out=out, methods=names, seed=seed, scheduler=scheduler, as_json=as_json, **limits
+        )
+    refuse_to_overwrite(paths[0], proof, output)
+    with live_progress() as progress:
+        instance = reader(paths[0])
+        if output is not None:
+            check_result_path(instance, output)
+        found = certify(instance, names, time_limit=time_limit, seed=seed, progress=progress, proof=proof)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        print_instance(instance)
+        _print_findings(found)
+    for problem in found.problems:
+        print(f"ERROR: {problem}", file=sys.stderr)
+    print_hint(found.result)
+    if output is not None:
+        _write(found, output)
+    code = exit_for(found.result)
+    return Exit.CHECK_FAILED if found.problems or (code is Exit.DONE and not found.certified) else code
+
+
+def _print_findings(found: "Certification") -> None:
+    print_runs(found.runs)
+    if found.problems:
+        for run in found.runs:
+            print_walk(run, f"walk of {run.method}", whole=True)
+    else:
+        print_walk(found.result)
+    print(found.verdict)
+
+
+def _write(found: "Certification", output: Path) -> None:
+    from ..files import write_atomically
+    from ..formats import write
+    from ..formats.json_text import json_text
+
+    if output.suffix.lower() == ".json":
+        write_atomically(output, json_text(found.to_dict()))
+    elif found.result.walk is not None:
+        write(found.result, output)

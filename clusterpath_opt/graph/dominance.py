@@ -1,0 +1,79 @@
+"""Arcs that a path of cheaper arcs can replace."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import kernel
+from .network import Network
+
+_ARCS_PER_CALL = 5_000_000
+_MOST_SETTLED = 400
+"""Each search gives up after this many vertices; an arc that it missed just stays."""
+
+
+class _Graph(NamedTuple):
+    first: np.ndarray
+    head: np.ndarray
+    cost: np.ndarray
+
+
+def dominated_arcs(network: Network, should_stop: Callable[[], bool]) -> np.ndarray:
+    """Mark arcs that cost no less than a path of strictly cheaper arcs. All can go at once, by induction."""
+    arcs = np.flatnonzero(network.allowed)
+    arcs = arcs[np.argsort(network.tail[arcs], kind="stable")]
+    size = network.vertex_count
+    graph = _Graph(np.searchsorted(network.tail[arcs], np.arange(size + 1)), network.head[arcs], network.cost[arcs])
+    marks = np.zeros(len(arcs), dtype=bool)
+    chunk = max(1, _ARCS_PER_CALL * size // (_MOST_SETTLED * len(arcs) + 1))
+    for first in range(0, size, chunk):
+        if not should_stop():
+            _mark(graph, first, min(size, first + chunk), marks)
+    dominated = np.zeros(len(network.tail), dtype=bool)
+    dominated[arcs[marks]] = True
+    return dominated
+
+
+@kernel
+def _mark(graph: _Graph, first_source: int, last_source: int, marks: np.ndarray) -> None:
+    size = len(graph.first) - 1
+    # The entries of a vertex are current only if its stamp is the present source + 1.
+    stamp, frontier = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    distance, by_detour = np.zeros(size, np.int64), np.zeros(size, np.bool_)
+    for source in range(first_source, last_source):
+        radius = 0
+        for arc in range(graph.first[source], graph.first[source + 1]):
+            radius = max(radius, graph.cost[arc])
+        stamp[source], distance[source], by_detour[source], frontier[0] = source + 1, 0, False, source
+        waiting = 1
+        for _ in range(_MOST_SETTLED):
+            if waiting == 0:
+                break
+            vertex = _pop_nearest(frontier, waiting, distance)
+            waiting -= 1
+            for arc in range(graph.first[vertex], graph.first[vertex + 1]):
+                head, reach = graph.head[arc], distance[vertex] + graph.cost[arc]
+                if reach > radius:
+                    continue
+                if stamp[head] != source + 1:
+                    stamp[head], distance[head], frontier[waiting] = source + 1, reach + 1, head
+                    waiting += 1
+                if reach < distance[head]:
+                    distance[head], by_detour[head] = reach, False
+                if reach == distance[head] and 0 < graph.cost[arc] < reach:
+                    by_detour[head] = True
+        for arc in range(graph.first[source], graph.first[source + 1]):
+            head = graph.head[arc]
+            marks[arc] = distance[head] < graph.cost[arc] or by_detour[head]
+
+
+@kernel
+def _pop_nearest(frontier: np.ndarray, waiting: int, distance: np.ndarray) -> int:
+    nearest = 0
+    for position in range(1, waiting):
+        if distance[frontier[position]] < distance[frontier[nearest]]:
+            nearest = position
+    vertex = frontier[nearest]
+    frontier[nearest] = frontier[waiting - 1]
+    return vertex

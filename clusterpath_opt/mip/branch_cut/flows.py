@@ -1,0 +1,88 @@
+"""Minimum cuts of small value, by shortest augmenting paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jit import kernel
+from .model import Incidence
+
+EPSILON = 1e-7
+
+
+class Flow(NamedTuple):
+    """A flow in progress, from the vertices with supply to one sink."""
+
+    residual: np.ndarray
+    supply: np.ndarray
+    reached: np.ndarray
+    """After a search that failed: the supply's side of a minimum cut."""
+    arrived_by: np.ndarray
+    queue: np.ndarray
+
+
+def new_flow(graph: Incidence) -> Flow:
+    size = len(graph.first) - 1
+    work = np.zeros((2, size), dtype=np.int32)
+    return Flow(np.zeros(len(graph.head)), np.zeros(size), np.zeros(size, dtype=bool), work[0], work[1])
+
+
+def restricted(graph: Incidence, keep_link: np.ndarray) -> Incidence:
+    """The graph with only some of its links."""
+    keep = keep_link[graph.arc >> 1]
+    kept_before = np.concatenate([[0], np.cumsum(keep)]).astype(np.int32)
+    return Incidence(kept_before[graph.first], graph.arc[keep], graph.head)
+
+
+@kernel
+def push(graph: Incidence, flow: Flow, sources: np.ndarray, sink: int, wanted: float) -> float:
+    """Send up to `wanted` more to the sink, and return how much arrived."""
+    sent = 0.0
+    while sent < wanted - EPSILON and _search(graph, flow, sources, sink):
+        # One search finds a path for each arc into the sink.
+        for position in range(graph.first[sink], graph.first[sink + 1]):
+            last = graph.arc[position] ^ 1
+            if flow.residual[last] > EPSILON and flow.reached[graph.head[last ^ 1]]:
+                sent += _augment(graph, flow, last)
+    return sent
+
+
+@kernel
+def _search(graph: Incidence, flow: Flow, sources: np.ndarray, sink: int) -> bool:
+    reached, queue, residual = flow.reached, flow.queue, flow.residual
+    for vertex in range(len(reached)):
+        reached[vertex] = False
+    size = 0
+    for vertex in sources:
+        if flow.supply[vertex] > EPSILON and not reached[vertex]:
+            reached[vertex], flow.arrived_by[vertex], queue[size] = True, -1, vertex
+            size += 1
+    front = 0
+    while front < size:
+        vertex = queue[front]
+        front += 1
+        for position in range(graph.first[vertex], graph.first[vertex + 1]):
+            arc = np.uint32(graph.arc[np.uint32(position)])
+            head = np.uint32(graph.head[arc])
+            if residual[arc] > EPSILON and not reached[head]:
+                if head == sink:
+                    return True
+                reached[head], flow.arrived_by[head], queue[size] = True, arc, head
+                size += 1
+    return False
+
+
+@kernel
+def _augment(graph: Incidence, flow: Flow, last: int) -> float:
+    amount, arc, source = flow.residual[last], last, 0
+    while arc >= 0:
+        amount = min(amount, flow.residual[arc])
+        source = graph.head[arc ^ 1]
+        arc = flow.arrived_by[source]
+    amount, arc = min(amount, flow.supply[source]), last
+    flow.supply[source] -= amount
+    while arc >= 0:
+        flow.residual[arc] -= amount
+        flow.residual[arc ^ 1] += amount
+        arc = flow.arrived_by[graph.head[arc ^ 1]]
+    return amount

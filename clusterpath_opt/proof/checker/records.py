@@ -1,0 +1,114 @@
+"""The proof file: JSON lines, optionally in gzip. Nothing here decides whether a proof is right."""
+
+import io
+import json
+import zlib
+from fractions import Fraction
+from typing import Any
+
+FORMAT = "clusterpath-proof"
+VERSION = 1
+MAX_BYTES = 512 * 2**20
+MAX_LINE_BYTES = 16 * 2**20
+LARGEST_NUMBER = 2**1200
+
+
+class ProofError(Exception):
+    """The proof does not prove its claim."""
+
+
+class MalformedProofError(ProofError):
+    """The file is cut off, too large, or not a proof."""
+
+
+class Records:
+    """The header's fields, and a cursor over the lines after it."""
+
+    def __init__(self, content: bytes) -> None:
+        text = _unpacked(content)
+        self._lines, self.line_number = io.BytesIO(text), 0
+        try:
+            self._read_header(self._parse_line())
+        except MalformedProofError as error:
+            raise MalformedProofError(f"line 1: {error}") from None
+        if not text[-64:].rstrip().endswith(b'["end"]'):
+            raise MalformedProofError('the proof is cut off: its last line is not ["end"]')
+        self._next: list[Any] | None = None
+
+    def peek(self) -> str:
+        """The name of the next record."""
+        if self._next is None:
+            record = self._parse_line()
+            if not (isinstance(record, list) and record and isinstance(record[0], str)):
+                raise MalformedProofError("expected a list that starts with a name")
+            self._next = record
+        return self._next[0]
+
+    def take(self, field_count: int) -> list[Any]:
+        """The fields of the next record."""
+        name, (_, *fields) = self.peek(), self._next or [""]
+        self._next = None
+        if len(fields) != field_count:
+            raise MalformedProofError(f"{name!r} takes {field_count} fields, not {len(fields)}")
+        return fields
+
+    def finish(self) -> None:
+        if self.peek() != "end" or self._lines.read().strip():
+            raise ProofError("there is more after the last case")
+
+    def _read_header(self, header: Any) -> None:
+        if not isinstance(header, dict) or header.get("format") != FORMAT:
+            raise MalformedProofError(f"this is not a {FORMAT} file")
+        version = integer(header.get("version"), 1, 10**9, "the version")
+        if version > VERSION:
+            raise MalformedProofError(f"format version {version} is newer than {VERSION}; upgrade clusterpath_opt")
+        if header.get("model") not in ("directed", "undirected") or "bound" not in header:
+            raise MalformedProofError('the header needs a "bound", and a "model" that is directed or undirected')
+        self.fingerprint, self.directed = header.get("fingerprint"), header["model"] == "directed"
+        self.claim = None if header["bound"] == "infeasible" else fraction(header["bound"], "the bound")
+
+    def _parse_line(self) -> Any:
+        self.line_number += 1
+        line = self._lines.readline(MAX_LINE_BYTES + 1)
+        if len(line) > MAX_LINE_BYTES:
+            raise MalformedProofError(f"the line is longer than the limit of {MAX_LINE_BYTES // 2**20} MiB")
+        try:
+            return json.loads(line.decode("utf-8-sig"))
+        except (ValueError, RecursionError):
+            raise MalformedProofError("this is not valid JSON") from None
+
+
+def integer(value: Any, low: int, high: int, what: str) -> int:
+    """The value, if it is an integer with low <= value < high."""
+    if type(value) is not int or not low <= value < high:
+        raise MalformedProofError(f"{what} is not an integer in its range")
+    return value
+
+
+def integers(values: Any, low: int, high: int, what: str) -> list[int]:
+    """The values, if they are a list of integers with low <= value < high."""
+    is_list = isinstance(values, list) and set(map(type, values)) <= {int}
+    if not is_list or (values and not low <= min(values) <= max(values) < high):
+        raise MalformedProofError(f"{what} are not a list of integers in their range")
+    return values
+
+
+def fraction(value: Any, what: str) -> Fraction:
+    """A number that is not negative, written as [numerator, denominator]."""
+    if len(integers(value, 0, LARGEST_NUMBER, f"the parts of {what}")) != 2 or value[1] == 0:
+        raise MalformedProofError(f"{what} is not [numerator, denominator]")
+    return Fraction(*value)
+
+
+def _unpacked(content: bytes) -> bytes:
+    if content.startswith(b"\x1f\x8b"):
+        stream = zlib.decompressobj(wbits=31)
+        try:
+            content = stream.decompress(content, MAX_BYTES + 1)
+        except zlib.error:
+            raise MalformedProofError("the gzip data is damaged") from None
+        if len(content) <= MAX_BYTES and (not stream.eof or stream.unused_data):
+            raise MalformedProofError("the proof is cut off, or has bytes after its end")
+    if len(content) > MAX_BYTES:
+        raise MalformedProofError(f"the proof is larger than the limit of {MAX_BYTES // 2**20} MiB unpacked")
+    return content
