@@ -109,8 +109,8 @@ def _choose_axes(roles: Roles, crs: str | None) -> str | None:
     """Put longitude and latitude in the roles x and y if they are the pair to use. Returns the system."""
     if "lon" in roles and "lat" in roles and (crs in (None, LONGITUDE_LATITUDE) or "x" not in roles):
         roles["x"], roles["y"], crs = roles["lon"], roles["lat"], LONGITUDE_LATITUDE
-    roles.pop("lon", None)
-    roles.pop("lat", None)
+    for role in ("lon", "lat") if "x" in roles and "y" in roles else ("lon", "lat", "x", "y"):
+        roles.pop(role, None)  # An `x` or a `y` alone is something else than a coordinate.
     return crs
 
 

@@ -20,8 +20,8 @@ def read_delimited(text: str, wanted: Wanted, prefix: str = "") -> Records:
     if (zero := text.find("\0")) >= 0:
         line = text.count("\n", 0, zero) + 1
         raise InputError(f"line {line}: a zero byte; this is not a text file, or its encoding is unknown")
-    if text.count("\n") > 2 * MAX_ROWS:
-        raise InputError(f"the table is longer than the limit of {MAX_ROWS:,} rows")
+    if text.count("\n") > MAX_ROWS + 1:
+        raise InputError(f"the table is longer than the limit of {MAX_ROWS:,} lines")
     lines = text.split("\n")
     if (found := find_header(lines, wanted)) is None:
         raise wanted.not_found(f"The file starts {quoted(text.lstrip()[:200].partition(chr(10))[0])}")

@@ -10,6 +10,7 @@ from ..files import StrPath
 from .delimited import find_header
 from .json_text import parse_json
 from .postman import is_postman
+from .roles import plain_name
 from .table import Wanted
 from .text import decode_loosely
 from .tsplib import is_tsplib
@@ -74,8 +75,10 @@ def _is_meant_as_instance(path: Path) -> bool:
         kind, head = format_of(content, suffix), decode_loosely(content)
         if kind == "json":
             return _is_instance_json(head, suffix)
-        if kind == "table" and (suffix in _TABLE_SUFFIXES or suffix not in _INSTANCE_SUFFIXES):
-            return suffix in (*_TABLE_SUFFIXES, "") and _is_edge_table(head)
+        if kind == "table" and suffix in (".csv", ".tsv"):
+            return not _is_another_table(head)
+        if kind == "table" and suffix not in _INSTANCE_SUFFIXES:
+            return suffix in (*_TABLE_SUFFIXES, "") and _edge_header(head) is not None
         if kind == "graphml":
             return suffix in _INSTANCE_SUFFIXES or "graphml" in head
         return suffix in _INSTANCE_SUFFIXES or kind != "xlsx"
@@ -96,10 +99,14 @@ def _is_instance_json(head: str, suffix: str) -> bool:
     return False
 
 
-def _is_edge_table(head: str) -> bool:
-    """An edge list, but not a route that this project wrote, whose rows are numbered steps."""
-    header = _edge_header(head)
-    return header is not None and not header.startswith("step,")
+def _is_another_table(head: str) -> bool:
+    """A route, a list of vertices, or a table about instances. An edge list may have any headers."""
+    if (header := _edge_header(head)) is not None:
+        return header.startswith("step,")
+    if find_header(head.split("\n"), Wanted("vertices", {})) is not None:
+        return True
+    first_row = {plain_name(cell) for cell in re.split("[,;\t]", head.lstrip().partition("\n")[0])}
+    return not first_row.isdisjoint(("file", "instance", "name", "method", "status"))
 
 
 def _edge_header(head: str) -> str | None:

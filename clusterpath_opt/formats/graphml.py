@@ -62,6 +62,9 @@ class _Collector(ContentHandler):
         if self._open[-1].tag in ("data", "default"):
             self._open[-1].text.append(content)
 
+    def skippedEntity(self, name: str) -> None:
+        raise DefusedXmlException(name)
+
     def endElement(self, name: str) -> None:
         element = self._open.pop()
         if element.tag in ("data", "default"):

@@ -1,5 +1,8 @@
 """From a file of any format to an instance."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
@@ -25,7 +28,7 @@ from .xlsx import read_xlsx
 
 def read_instance(path: StrPath, options: Options) -> Instance:
     """The file's instance with the options applied."""
-    with naming_file(path):
+    with naming_file(path), _collector_paused():
         instance = parse_instance(read_bytes(path), Path(path), options)
         note_lookalikes(instance.edges.vertex_ids, "vertices")
         note_lookalikes(instance.clusters, "clusters")
@@ -55,6 +58,18 @@ def parse_instance(content: bytes, path: Path, options: Options) -> Instance:
     if options.vertices is not None:
         _note_untouched(source)
     return with_named_ends(instance, **ends) if ends else instance
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles, and scanning them again and again is slow."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _table(content: bytes, kind: Format, wanted: Wanted, options: Options, prefix: str = "") -> Records:

@@ -5,7 +5,10 @@ from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from ..elements import Edge, Vertex
+import numpy as np
+
+from ..costs import MAX_COST
+from ..elements import Edge, EdgeTable, Vertex
 from ..errors import InputError
 from ..instance import Instance
 from ..labels import file_label, quoted
@@ -25,9 +28,10 @@ def instance_from_document(document: Any, default_name: str = "") -> Instance:
     check_keys(document, _TOP_KEYS, ("vertices", "edges"), "top level")
     vertices = expect(document["vertices"], (list,), "a list", "vertices")
     edges = expect(document["edges"], (list,), "a list", "edges")
+    places = [_vertex(item, f"vertices[{index}]") for index, item in enumerate(vertices)]
     return Instance(
-        (_vertex(item, f"vertices[{index}]") for index, item in enumerate(vertices)),
-        (_edge(item, f"edges[{index}]") for index, item in enumerate(edges)),
+        places,
+        _plain_edges(edges, places) or (_edge(item, f"edges[{index}]") for index, item in enumerate(edges)),
         start=_label(document.get("start"), "start"),
         end=_label(document.get("end"), "end"),
         closed=bool(expect(document.get("closed"), (bool,), "true or false", "closed")),
@@ -52,17 +56,21 @@ def instance_to_document(instance: Instance) -> dict[str, Any]:
         closed=instance.closed or None,
     )
     vertices = [_vertex_document(vertex) for vertex in instance.vertices]
-    return {**head, "vertices": vertices, "edges": [_edge_document(edge) for edge in instance.edges]}
+    return {**head, "vertices": vertices, "edges": _edge_documents(instance.edges)}
 
 
 def json_value(value: Any) -> Any:
     """A user's own data as JSON can hold it: NaN becomes null, and unknown objects their text."""
+    if isinstance(value, np.generic):
+        value = value.item()
     if value is None or isinstance(value, str | bool):
         return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real):
-        return float(value) if math.isfinite(value) else None
+        return json_value(float(value))
     if isinstance(value, Mapping):
         return {str(key): json_value(item) for key, item in value.items()}
     return [json_value(item) for item in value] if isinstance(value, list | tuple) else str(value)
@@ -85,6 +93,20 @@ def _vertex(item: Any, place: str) -> Vertex:
     return Vertex(
         _label(item["id"], f"{place}.id"), cluster, _serves(item, place), item.get("x"), item.get("y")
     )
+
+
+def _plain_edges(items: list[Any], vertices: list[Vertex]) -> EdgeTable | None:
+    """The edges column by column, if each is just a valid `u`, `v` and `cost`, as in most large files."""
+    if not all(type(item) is dict and len(item) == 3 for item in items):
+        return None
+    u, v, cost = ([item.get(key) for item in items] for key in ("u", "v", "cost"))
+    if not ({*map(type, u), *map(type, v)} <= {str, int} and set(map(type, cost)) <= {int, float}):
+        return None
+    index_of = {vertex.id: index for index, vertex in enumerate(vertices)}
+    tails, heads = list(map(index_of.get, u)), list(map(index_of.get, v))
+    if None in tails or None in heads or not all(0 <= value <= MAX_COST for value in cost):
+        return None
+    return EdgeTable(list(index_of), tails, heads, [abs(value) for value in cost])  # abs: -0.0 is 0.
 
 
 def _edge(item: Any, place: str) -> Edge:
@@ -122,18 +144,28 @@ def _vertex_document(vertex: Vertex) -> dict[str, Any]:
     )
 
 
-def _edge_document(edge: Edge) -> dict[str, Any]:
-    return _present(
-        u=file_label(edge.u),
-        v=file_label(edge.v),
-        cost=edge.cost,
-        reverse_cost=edge.reverse_cost,
-        oneway=edge.oneway or None,
-        serves=[file_label(name) for name in edge.serves] or None,
-        key=_optional_label(edge.key),
-        data=json_value(edge.data),
-        geometry=json_value(edge.geometry),
-    )
+def _edge_documents(edges: EdgeTable) -> list[dict[str, Any]]:
+    ids = [file_label(vertex_id) for vertex_id in edges.vertex_ids]
+    columns = (edges.u, edges.v, edges.cost, edges.reverse_cost, edges.oneway)
+    documents = []
+    for u, v, cost, reverse_cost, oneway in zip(*(column.tolist() for column in columns), strict=True):
+        document = {"u": ids[u], "v": ids[v], "cost": _shortest(cost)}
+        if reverse_cost != cost:
+            document["reverse_cost"] = _shortest(reverse_cost)
+        if oneway:
+            document["oneway"] = True
+        documents.append(document)
+    for index, names in edges.serves.items():
+        documents[index] |= _present(serves=[file_label(name) for name in names] or None)
+    for index, (key, data, geometry) in edges.extras.items():
+        documents[index] |= _present(
+            key=_optional_label(key), data=json_value(data), geometry=json_value(geometry)
+        )
+    return documents
+
+
+def _shortest(cost: float) -> int | float:
+    return int(cost) if cost.is_integer() else cost
 
 
 def _optional_label(label: Hashable | None) -> str | int | None:

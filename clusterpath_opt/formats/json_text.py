@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..labels import quoted
 
 MAX_DEPTH = 64
+_compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
@@ -92,10 +93,6 @@ def free_form(value: Any, place: str) -> Any:
             return value
         level = [child for item in nested for child in (item.values() if isinstance(item, dict) else item)]
     raise InputError(f"{place}: nested deeper than the limit of {MAX_DEPTH}")
-
-
-def _compact(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any
 from ..costs import checked_cost
 from ..errors import InputError
 from . import cells
+from .notes import note
 from .records import Fields, Record, Records
 
 
@@ -45,7 +46,18 @@ def read_links(edges: Records, fields: Fields) -> list[Link]:
                 continue
             waiting[link.u, link.v, ways].append(link)
         links.append(link)
+    if lone := next((link for link in links if link.half and link.oneway), None):
+        note(f"{lone.place}: the arc is marked as not one-way, but no arc runs back, so it stays one-way")
+    if any(
+        _drops_direction(record) and cells.known_flag(fields.raw(record, "oneway")) for record in edges.rows
+    ):
+        note("the street graph is undirected, so its one-way streets are read as two-way")
     return links
+
+
+def _drops_direction(record: Record) -> bool:
+    """Making a street graph undirected is how OSMnx's users say that one-way streets do not count."""
+    return record.direction == "none" and "osmid" in record.values
 
 
 def _link(record: Record, fields: Fields) -> Link:
@@ -73,9 +85,8 @@ def _link(record: Record, fields: Fields) -> Link:
 
 def _direct(link: Link, record: Record, fields: Fields) -> None:
     """Decide which ways the link may be used."""
-    from_osm = "osmid" in link.data
-    if record.direction == "none" and from_osm:
-        return  # Making a street graph undirected is how its users say that one-way streets do not count.
+    if _drops_direction(record) and link.reverse_cost is None:
+        return
     if record.direction == "arc" and link.reverse_cost is None:
         link.oneway, link.half = True, cells.known_flag(fields.raw(record, "oneway")) is False
         return
@@ -90,7 +101,7 @@ def _direct(link: Link, record: Record, fields: Fields) -> None:
             raise InputError(f"{link.place}: a one-way edge cannot have a reverse cost")
         link.reverse_cost = None
     # OSMnx's table of edges has a row for each arc.
-    link.half = from_osm and "reversed" in link.data and not link.oneway and link.reverse_cost is None
+    link.half = {"osmid", "reversed"} <= link.data.keys() and not link.oneway and link.reverse_cost is None
 
 
 def _take_twin(link: Link, opposite: list[Link]) -> Link | None:

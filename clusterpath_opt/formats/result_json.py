@@ -7,7 +7,8 @@ from ..errors import InputError
 from ..labels import quoted
 from ..result import RESULT_FORMAT, RESULT_VERSION, STATUSES, Result
 from ..walk import Served, Walk
-from .json_text import check_format, check_keys, expect
+from .instance_json import json_value
+from .json_text import check_format, check_keys, expect, free_form
 
 _OPTIONAL = {
     "stop_reason": (str, "a string"),
@@ -17,6 +18,7 @@ _OPTIONAL = {
     "versions": (dict, "an object"),
     "details": (dict, "an object"),
 }
+_SERVED = (("cluster", (str, int), "a name"), ("by", (str,), "a string"), ("step", (int,), "an integer"))
 
 
 def result_from_document(document: Any) -> Result:
@@ -39,6 +41,8 @@ def result_from_document(document: Any) -> Result:
         for key, (kind, what) in _OPTIONAL.items()
         if document.get(key) is not None
     }
+    for key in optional.keys() & {"versions", "details"}:
+        optional[key] = json_value(free_form(optional[key], key))
     return Result(
         method=expect(document.get("method"), (str,), "a string", "method") or "external",
         status=status,
@@ -86,4 +90,6 @@ def _walk(item: Any) -> Walk | None:
 
 def _served(item: Any, place: str) -> Served:
     check_keys(item, Served._fields, Served._fields, place)
+    for key, kinds, what in _SERVED:
+        expect(item[key], kinds, what, f"{place}.{key}")
     return Served(**item)

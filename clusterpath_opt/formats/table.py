@@ -29,8 +29,9 @@ class Wanted(NamedTuple):
         names = [str(cell) for cell in cells[:MAX_COLUMNS] if cell != ""]
         if len(names) < 2:
             return False
-        if self.kind == "edges":
-            return bool(end_candidates(names, self.named))
+        has_ends = bool(end_candidates(names, self.named))
+        if self.kind == "edges" or has_ends:
+            return has_ends and self.kind == "edges"
         has_id = candidates(names, "id", self.named)
         return bool(has_id) and any(candidates(names, role, self.named) for role in VERTEX_ROLES)
 
@@ -60,8 +61,6 @@ def table_records(header: Row, rows: Iterable[Row], wanted: Wanted, decimal_mark
                 f"{place}: {quoted(extra[0])} stands beyond the header's {len(columns)} columns; "
                 "is a header missing, or a separator inside a value that has no quotes?"
             )
-        if len(records) == MAX_ROWS:
-            raise InputError(f"{place}: the table is longer than the limit of {MAX_ROWS:,} rows")
         values: dict[Hashable, Any] = dict(zip(columns, cells, strict=False))
         records.append(Record(place, tuple(_id(values.pop(end, ""), place, end) for end in ends), values))
     if not records:

@@ -1,0 +1,39 @@
+import json
+
+import clusterpath_opt as cp
+from clusterpath_opt.formats.unreachable import without_unreachable
+from tests.brute_force import brute_force_optimum
+from tests.input_files import read_text, run, saved
+from tests.support import tiny_case
+
+
+def test_an_island_is_named_and_then_dropped_with_a_note_in_the_result(tmp_path):
+    path = saved(tmp_path, "map.csv", "u,v,cost,cluster\nA,B,1,a\nB,C,2,b\nX,Y,1,island\n")
+    refused = run("solve", path, "--method", "dijkstra", "--json")
+    assert refused.exit_code == 3 and "'island'" in json.loads(refused.stdout)["reason"]
+    result = json.loads(run("solve", path, "--method", "dijkstra", "--json", "--drop-unreachable").stdout)
+    assert result["cost"] == 3 and "'island'" in result["notes"][0]
+
+
+def test_of_two_one_way_roads_off_the_map_the_one_that_serves_more_stays(tmp_path):
+    text = "u,v,cost,oneway\nA,B,1,0\nB,out,1,1\nA,far,1,1\nfar,farther,1,1\n"
+    instance = read_text(tmp_path, text, all_edges=True, drop_unreachable=True)
+    assert instance.meta["dropped_clusters"] == ["B-out"]
+
+
+def test_a_feasible_instance_loses_nothing_and_an_infeasible_one_becomes_feasible():
+    mended = 0
+    for seed in range(400):
+        instance, optimum = tiny_case(seed)
+        try:
+            kept = without_unreachable(instance, [])
+        except cp.InputError:
+            assert optimum is None, seed
+            continue
+        if optimum is not None:
+            assert kept is instance, seed
+        elif instance.clusters:
+            assert brute_force_optimum(kept) is not None, seed
+            assert {*kept.clusters, *kept.meta["dropped_clusters"]} == set(instance.clusters), seed
+            mended += 1
+    assert mended > 20
