@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from .rows import Row
 from .summaries import crossings, grouped, median_times, performance_ratios, time_needed
@@ -71,7 +71,7 @@ def draw_times(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         if len(sizes := sorted({row.clusters for row in runs})) <= 6:
             axes.set_xticks(sizes)
-        _plain_log_ticks(axes.yaxis)
+    _plain_log_ticks(all_axes[0].yaxis)
     all_axes[0].set_ylabel("seconds")
     stops = {"time-out": "^", "refused or failed": "x"}
     seen = {_stop_label(row) for row in rows if not row.done}
@@ -89,7 +89,7 @@ def _draw_time_panel(axes: Axes, rows: Sequence[Row], styles: Styles) -> None:
     for place, (method, runs) in enumerate(by_method.items()):
         colour, shift = styles[method]["color"], step * (place - (len(by_method) - 1) / 2)
         dots = {(row.clusters + shift, float(f"{time_needed(row):.2g}")) for row in runs if row.done}
-        axes.plot(*_columns(sorted(dots)), ".", color=colour, alpha=0.3, ms=4, mew=0)
+        axes.plot(*_columns(sorted(dots)), ".", color=colour, alpha=0.45, ms=5.5, mew=0)
         medians = [(size, t if math.isfinite(t) else math.nan) for size, t in median_times(runs).items()]
         axes.plot(*_columns(medians), **styles[method], ms=4.5, lw=1.4)
         for label, marker in (("time-out", "^"), ("refused or failed", "x")):
@@ -132,7 +132,7 @@ def draw_profile(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
 def draw_gaps(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
     """By family: each method's gaps, and beside them its share of optima."""
     gap_axes, share_axes = figure.subplots(1, 2, sharey=True, width_ratios=(3, 1))
-    height, middles = 0.0, {}
+    height, middles, labels = 0.0, {}, {}
     for family, runs in sorted(grouped(rows, lambda row: row.family).items()):
         top = height
         for method, own in grouped(runs, lambda row: row.method).items():
@@ -140,6 +140,7 @@ def draw_gaps(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
             share = 100 * sum(bool(row.at_optimum) for row in own) / len(own)
             bar = share_axes.barh(height, share, height=0.7, color=styles[method]["color"])
             share_axes.bar_label(bar, [f"{share:.0f}"], padding=2, fontsize=8)
+            labels[height] = _short(method)
             height += 1
         middles[family] = (top + height - 1) / 2
         for axes in (gap_axes, share_axes):
@@ -150,11 +151,19 @@ def draw_gaps(figure: Figure, rows: Sequence[Row], styles: Styles) -> None:
     gap_axes.set_xscale("symlog", linthresh=1, linscale=0.6)
     gap_axes.set(xlabel="gap above the optimum (%)", ylim=(height - 1, -1))
     gap_axes.set_xlim(-0.1, 1.5 * max(1, *(100 * (row.gap or 0) for row in rows)))
-    gap_axes.set_yticks(list(middles.values()), [_short(family) for family in middles])
+    gap_axes.set_yticks(list(labels), list(labels.values()))
+    for family, middle in middles.items():
+        share_axes.text(
+            1.04,
+            middle,
+            _short(family),
+            va="center",
+            weight="bold",
+            transform=share_axes.get_yaxis_transform(),
+        )
     _plain_log_ticks(gap_axes.xaxis)
     share_axes.set(xlabel="runs at the optimum (%)", xlim=(0, 118), xticks=(0, 50, 100))
-    figure.set_figheight(min(60, 1.3 + 0.17 * height))
-    _legend(figure, {row.method: styles[row.method] | {"linestyle": ""} for row in rows})
+    figure.set_figheight(min(60, 0.9 + 0.17 * height))
 
 
 def _draw_spread(axes: Axes, height: float, gaps: list[float], style: dict[str, Any]) -> None:
@@ -175,8 +184,13 @@ def _columns(points: Sequence[tuple[float, float]]) -> tuple[list[float], list[f
 
 def _plain_log_ticks(axis: Any) -> None:
     """The default labels are mathtext, which is off so that users' names stay text."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}"))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1000 else f"{value:g}")
+    )
     axis.set_minor_formatter(NullFormatter())
+    low, high = axis.get_view_interval()
+    if axis.get_scale() == "log" and high < 200 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else "all"))
 
 
 def _short(label: str) -> str:

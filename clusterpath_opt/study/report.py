@@ -33,6 +33,7 @@ table { border-collapse: collapse; width: 100%; font: 13px/1.4 Helvetica, Arial,
         font-variant-numeric: tabular-nums; border-top: 1.5px solid; border-bottom: 1.5px solid; }
 th, td { padding: .22rem .55rem; text-align: right; vertical-align: top; white-space: nowrap; }
 th { border-bottom: 1px solid; } .text { text-align: left; white-space: normal; }
+.text:not(:first-child) { padding-left: 1.3rem; }
 tr.first td { border-top: 1px solid #ddd; }
 .alarm { border-left: 4px solid #b00020; background: #fdf0f2; padding: .5rem 1rem; margin: 1rem 0; }
 a { color: #0060a0; } @media print { a { display: none; } body { margin: 0; } }
