@@ -15,8 +15,8 @@ MAX_CLUSTERS = 30
 MAX_NARROW_WALK = 2**28
 """Where no walk of the table costs this much, its costs are int32."""
 
-_BYTES_PER_STEP = 24
-"""A step in the table as int64 and int32, in the relaxation, and a copy while that is made."""
+_BYTES_PER_STEP = 48
+"""A step in the table and in the relaxation, the copies while those are made, and the guides."""
 _BYTES_PER_VERTEX_AND_ARC = 512
 _UPDATES_PER_SECOND = 2e9
 _ARCS_PER_SECOND = 1e7

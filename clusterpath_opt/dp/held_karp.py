@@ -69,7 +69,8 @@ def _granted_memory(needed: int, memory_limit: float | None, clusters: int) -> i
     if needed > allowed:
         raise MethodRefusedError(
             f"dp may need {needed / 2**20:,.1f} MiB for these {clusters} clusters, and "
-            f"{'memory_limit is' if limited else 'the free memory is'} {allowed / 2**20:,.1f} MiB; use branch-cut"
+            f"{'memory_limit' if limited else 'the free memory'} is {allowed / 2**20:,.1f} MiB; "
+            "use branch-cut, or dijkstra for a few large clusters"
         )
     # Old layers only save a little time, so they must not take the machine's last memory.
     return max(needed, allowed // 2)

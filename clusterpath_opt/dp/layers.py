@@ -18,7 +18,7 @@ END = 2**31 - 1
 
 
 class Layer(NamedTuple):
-    """For each last cluster c, `count[c]` blocks in rising order of `sets[c]`.
+    """For each last cluster c, `length[c]` blocks in rising order of `sets[c]`.
 
     `promise[c, i]` is a lower bound on any whole walk through block i; `costs` is laid out by `block_start`.
     """
@@ -26,7 +26,7 @@ class Layer(NamedTuple):
     sets: np.ndarray
     promise: np.ndarray
     costs: np.ndarray
-    count: np.ndarray
+    length: np.ndarray
 
 
 class Goal(NamedTuple):
@@ -87,7 +87,7 @@ def _gather(table: Table, layer: Layer, share: Share, served: int) -> bool:
             continue
         block = share.cursor[cluster]
         share.cursor[cluster] = block + 1
-        share.upcoming[cluster] = layer.sets[cluster, block + 1] if block + 1 < layer.count[cluster] else END
+        share.upcoming[cluster] = layer.sets[cluster, block + 1] if block + 1 < layer.length[cluster] else END
         if layer.promise[cluster, block] >= table.far:
             continue
         if not alive:
@@ -132,12 +132,12 @@ def _emit(table: Table, guide: Guide, goal: Goal, following: Layer, share: Share
 def entry_before(table: Table, layer: Layer, served: int, port: int) -> int:
     """The port from which the set `served` of this layer reaches `port` most cheaply."""
     least, chosen = table.far, -1
-    for cluster in range(len(layer.count)):
-        low, high = 0, layer.count[cluster]
+    for cluster in range(len(layer.length)):
+        low, high = 0, layer.length[cluster]
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if layer.sets[cluster, middle] < served else (low, middle)
-        if low == layer.count[cluster] or layer.sets[cluster, low] != served:
+        if low == layer.length[cluster] or layer.sets[cluster, low] != served:
             continue
         start = block_start(table, layer, cluster, low) - table.first_port[cluster]
         for earlier in range(table.first_port[cluster], table.first_port[cluster + 1]):

@@ -37,7 +37,8 @@ def build_tables(
 ) -> list[Table] | None:
     """One table, or for a round trip from anywhere one for each port that it may end at. None if stopped."""
     size = len(ports.vertex)
-    step, closing = np.empty((size, size), dtype=np.int64), np.zeros(size, dtype=np.int64)
+    step: np.ndarray = np.empty((size, size), dtype=np.int64)
+    closing: np.ndarray = np.zeros(size, dtype=np.int64)
     for rows, distance in _distances_from_ports(network, ports, paths):
         step[rows] = _port_costs(ports, distance)
         if network.end is not None:

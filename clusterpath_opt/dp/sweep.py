@@ -1,6 +1,7 @@
 """One pass through the layers, as a beam or in full: their memory, their threads, and the way back."""
 
 import math
+import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numba import config
 
 from .layers import END, Goal, Layer, Share, entry_before, expand
 from .relaxation import Guide
@@ -22,6 +22,10 @@ _MOST_THREADS = 4
 
 class Stopped(Exception):
     """The time is up, or the user pressed Ctrl-C."""
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass
@@ -47,9 +51,9 @@ class Sweep:
         served = (1 << clusters) - 1
         layers = self._layers(served, self.on_bound)
         last = layers.pop()
-        if not last.count.any():
+        if not last.length.any():
             return None
-        totals = np.where(last.count[table.cluster] > 0, last.costs, table.far) + table.closing
+        totals = np.where(last.length[table.cluster] > 0, last.costs, table.far) + table.closing
         visits = [int(totals.argmin())]
         if (cost := int(totals[visits[0]])) >= self.cutoff:
             return None
@@ -61,7 +65,7 @@ class Sweep:
         return cost, visits[::-1]
 
     def _layers(self, wanted: int, on_bound: Callable[[int], None] | None) -> deque[Layer]:
-        """The layers of the subsets of `wanted` up to the last or an empty one; the latest, if not all fit."""
+        """The layers of the subsets of `wanted` up to the last or an empty one; only the latest that fit."""
         clusters, size = len(self.guide.prize), wanted.bit_count()
         layers = deque([self._first_layer(wanted)])
         block_bytes = held = sum(array.nbytes for array in layers[0][:3])
@@ -75,7 +79,7 @@ class Sweep:
             goal = Goal(self.cutoff, ~wanted, clusters - done - 1)
             layers.append(self._next_layer(layers[-1], goal, capacity, alive))
             if on_bound is not None and alive > _BLOCKS_PER_THREAD:
-                lists = zip(layers[-1].promise, layers[-1].count, strict=True)
+                lists = zip(layers[-1].promise, layers[-1].length, strict=True)
                 on_bound(min(int(promise[:count].min(initial=self.cutoff)) for promise, count in lists))
         return layers
 
@@ -90,7 +94,7 @@ class Sweep:
 
     def _narrow(self, layer: Layer) -> int:
         """Give up the least promising blocks of a beam. Returns how many are left."""
-        alive = int(layer.count.sum())
+        alive = int(layer.length.sum())
         self.blocks += alive
         if self.width is None or alive <= self.width:
             return alive
@@ -99,7 +103,7 @@ class Sweep:
         return self.width
 
     def _next_layer(self, layer: Layer, goal: Goal, capacity: int, alive: int) -> Layer:
-        table, clusters = self.table, len(layer.count)
+        table, clusters = self.table, len(layer.length)
         # Pages that no block reaches are never touched, and so take no memory.
         following = Layer(
             np.empty((clusters, capacity), dtype=np.int32),
@@ -109,8 +113,8 @@ class Sweep:
         )
         if self.width is not None:
             following.promise.fill(table.far)
-        threads = min(config.NUMBA_NUM_THREADS, _MOST_THREADS, alive // _BLOCKS_PER_THREAD)
-        if threads <= 1:
+        threads = min(_MOST_THREADS, alive // _BLOCKS_PER_THREAD)
+        if threads <= 1 or (threads := min(threads, _cores())) == 1:
             self._fill(layer, goal, following, 0, clusters)
             return following
         borders = np.searchsorted(table.first_port, np.linspace(0, len(table.cluster), threads + 1)).tolist()
@@ -121,12 +125,12 @@ class Sweep:
     def _fill(self, layer: Layer, goal: Goal, following: Layer, low: int, high: int) -> None:
         """Write the lists of the clusters from `low` to before `high`."""
         table = self.table
-        cursor, written = np.zeros((2, len(layer.count)), dtype=np.int64)
+        cursor, written = np.zeros((2, len(layer.length)), dtype=np.int64)
         arrival = np.empty(table.first_port[high] - table.first_port[low], dtype=table.step.dtype)
-        share = Share(low, high, cursor, np.where(layer.count, layer.sets[:, 0], END), written, arrival)
+        share = Share(low, high, cursor, np.where(layer.length, layer.sets[:, 0], END), written, arrival)
         most_sets = 1 + _UPDATES_PER_POLL // (len(table.cluster) + 64) ** 2
         while not self.should_stop():
             if expand(table, self.guide, goal, layer, following, share, most_sets):
-                following.count[low:high] = written[low:high]
+                following.length[low:high] = written[low:high]
                 return
         raise Stopped

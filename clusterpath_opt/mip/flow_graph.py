@@ -50,10 +50,11 @@ class FlowGraph(NamedTuple):
 
     def euler_route(self, start: int, counts: Mapping[int, int]) -> Route:
         """A walk from `start` that takes each arc as often as counted. Cycles apart from it are left out."""
-        unused = defaultdict(list)
+        unused: defaultdict[int, list[int]] = defaultdict(list)
         for arc, count in counts.items():
             unused[int(self.tail[arc])] += [arc] * count
-        trail, finished, here = [], [], start
+        trail: list[int] = []
+        finished, here = [], start
         while unused[here] or trail:
             if unused[here]:
                 trail.append(unused[here].pop())
@@ -65,7 +66,7 @@ class FlowGraph(NamedTuple):
 
 
 def flow_size(instance: Instance, formulation: str = "cluster-flow") -> int:
-    """The number of flow variables, at most: one for each arc, and for each cluster unless the flow is single.
+    """The most flow variables that the model has: one for each arc in each of its flows.
 
     >>> from clusterpath_opt import Edge, Vertex
     >>> flow_size(Instance([Vertex("A"), Vertex("B")], [Edge("A", "B", 1, serves=["gas", "water"])]))

@@ -46,7 +46,8 @@ def build_model(instance: Instance, formulation: str = "cluster-flow") -> FlowMo
     After solving, `model.walk()` gives the walk. The other formulation is "single-flow".
 
     >>> from clusterpath_opt import Edge, Vertex
-    >>> model = build_model(Instance([Vertex("A", "west"), Vertex("B", "west")], [Edge("A", "B", 2.5)], start="B"))
+    >>> street = Instance([Vertex("A", "west"), Vertex("B", "west")], [Edge("A", "B", 2.5)], start="B")
+    >>> model = build_model(street)
     >>> _ = pyo.SolverFactory("highs").solve(model)
     >>> model.walk(), pyo.value(model.cost)
     (Walk(vertices=['B', 'A'], edges=[0]), 2.5)
@@ -66,7 +67,7 @@ def too_large(instance: Instance, formulation: str) -> str | None:
     if not isinstance(formulation, str) or formulation not in _FLOWS:
         raise InputError(f"unknown formulation {quoted(formulation)}; choose from {', '.join(_FLOWS)}")
     if (size := flow_size(instance, formulation)) > MAX_FLOW_SIZE:
-        return f"the {formulation} model would have {size:,} flow variables, above the limit of {MAX_FLOW_SIZE:,}"
+        return f"the {formulation} model needs {size:,} flow variables; the limit is {MAX_FLOW_SIZE:,}"
     return None
 
 

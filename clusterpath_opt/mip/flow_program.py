@@ -51,7 +51,8 @@ def program_of(model: FlowModel, should_stop: Callable[[], bool]) -> Program | N
     x, start, end = np.split(np.arange(len(variables)), [len(model.x), len(model.x) + len(model.start)])
     variables += [v for v in model.component_data_objects(pyo.Var) if v.is_continuous()]
     column_of = {id(variable): column for column, variable in enumerate(variables)}
-    first, columns, coefficients, sides = [0], [], [], []
+    first, columns, coefficients = [0], [], []
+    sides: list[float | None] = []
     for row, constraint in enumerate(model.component_data_objects(pyo.Constraint)):
         if row % 256 == 0 and should_stop():
             return None
@@ -61,7 +62,7 @@ def program_of(model: FlowModel, should_stop: Callable[[], bool]) -> Program | N
         coefficients += linear.linear_coefs
         first.append(len(columns))
         sides += low, high, linear.constant
-    low, high, constant = np.array(sides, dtype=float).reshape(-1, 3).T  # A missing side becomes NaN.
+    low, high, constant = np.array(sides, dtype=np.float64).reshape(-1, 3).T  # A missing side becomes NaN.
     matrix = csr_matrix((np.array(coefficients, dtype=np.int64), columns, first), (len(low), len(variables)))
     lower, upper = np.zeros(len(variables)), np.full(len(variables), np.inf)
     lower[: end[-1] + 1], upper[: end[-1] + 1] = np.array([v.bounds for v in variables[: end[-1] + 1]]).T

@@ -55,7 +55,6 @@ def solve_with_highs(program: Program, record: Record) -> None:
         record.run,
         _integer_values(program, record),
         lambda values: record.offer(program.route(values)),
-        scaled.prove,
     )
     record.nodes += answer.nodes
     record.infeasible = answer.infeasible
@@ -63,13 +62,14 @@ def solve_with_highs(program: Program, record: Record) -> None:
 
 
 def _integer_values(program: Program, record: Record) -> np.ndarray | None:
+    """The record's walk as values of the variables, if it keeps to their limits."""
     if record.route is None:
         return None
     graph, (start, arcs) = program.graph, record.route
     values = np.zeros(program.end[-1] + 1)
     values[program.x] = np.bincount(np.array(arcs, dtype=int), minlength=len(graph.tail))[graph.arcs]
     values[program.start[start]] = values[program.end[graph.head[arcs[-1]] if arcs else start]] = 1
-    return values
+    return values if (values <= program.upper[: len(values)]).all() else None
 
 
 def installed_solver(name: object) -> Any:

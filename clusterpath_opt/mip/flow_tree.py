@@ -136,7 +136,7 @@ class FlowTree:
     def _follow_lp(self, values: np.ndarray) -> None:
         """Offer a walk that keeps to the arcs of a fractional solution where it can."""
         record, graph = self._record, self._graph
-        if record.nodes & record.nodes - 1 == 0 or record.nodes % 16 == 0:
+        if record.nodes.bit_count() == 1 or record.nodes % 16 == 0:
             lengths = graph.cost[graph.arcs] * (1.02 - np.minimum(1, 2 * values[self._program.x]))
             start = int(values[self._program.start].argmax())
             record.offer(self._nearest_first.route(start, lengths, record.run.should_stop))
@@ -166,7 +166,7 @@ def _branching_sums(program: Program) -> _Sums:
         region[graph.touching(cluster)] = cluster
     regions, costs = int(region.max()) + 1, graph.cost[graph.arcs]
     edges = graph.instance.edges
-    floor = float(np.median(costs)) / 100 or 1.0 if len(costs) else 1.0
+    floor = costs.max(initial=0) / 1000 or 1.0  # So that free arcs are branched on too.
     visitors = np.concatenate([graph.head[graph.arcs], np.arange(size)])
     families = [
         (0, region, program.start, np.ones(regions)),

@@ -40,7 +40,6 @@ def solve_mip(
     run: Run,
     start: np.ndarray | None,
     on_solution: Callable[[np.ndarray], object],
-    on_bound: Callable[[float], object],
 ) -> MipAnswer:
     """Run HiGHS's own branch and cut. `start` holds values for the integer columns, which come first."""
     highs = _loaded(program, costs)
@@ -51,12 +50,11 @@ def solve_mip(
     if start is not None:
         highs.setSolution(len(integers), integers, start)
 
-    def poll(event: Any) -> None:
-        on_bound(event.data_out.mip_dual_bound)
-        event.interrupt(run.should_stop())
+    def pass_on(event: Any) -> None:
+        on_solution(np.array(event.data_out.mip_solution))
 
-    highs.cbMipInterrupt.subscribe(poll)
-    highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+    highs.cbMipImprovingSolution.subscribe(pass_on)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.should_stop()))
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status not in (_Status.kOptimal, *_STOPPED, *_INFEASIBLE):
@@ -86,7 +84,7 @@ class WarmLp:
 
     def solve(self, basis: Any = None) -> LpAnswer:
         """Solve, or get as far as the run allows."""
-        highs = self._highs
+        highs: Any = self._highs  # The type hints of highspy leave out getDualRay.
         if basis is not None:
             highs.setBasis(basis)
         # The limit counts all earlier solves of this object.

@@ -1,0 +1,26 @@
+"""Another objective: serve the most clusters that a budget allows.
+
+The depot has a short road to a farm, and a longer one to a row of three houses.
+"""
+
+import pyomo.environ as pyo
+
+import clusterpath_opt as cp
+
+stops = [cp.Vertex(name, serves=[name]) for name in ("farm", "first", "second", "third")]
+roads = [("depot", "farm", 2), ("depot", "first", 5), ("first", "second", 1), ("second", "third", 1)]
+village = cp.Instance([cp.Vertex("depot"), *stops], [cp.Edge(*road) for road in roads], start="depot")
+model = cp.build_model(village)
+
+# Every served[c] is fixed at 1. Set free, it says whether the walk serves cluster c.
+model.served.unfix()
+model.objective.deactivate()
+model.most = pyo.Objective(expr=pyo.quicksum(model.served.values()), sense=pyo.maximize)
+model.budget = pyo.Param(mutable=True, initialize=0)
+model.within_budget = pyo.Constraint(expr=model.cost <= model.budget)
+
+for budget in (4, 7, 11):
+    model.budget = budget
+    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
+    served = [name for c, name in enumerate(village.clusters) if model.served[c].value > 0.5]
+    print(f"budget {budget}: serves {', '.join(served)}; walk {'-'.join(model.walk().vertices)}")
