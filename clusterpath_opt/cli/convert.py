@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..labels import quoted
 from .display import printable
 from .exits import Exit
-from .options import InstanceFile
+from .options import InstanceFile, refuse_to_overwrite
 from .reading import Reader, with_reader
 
 _MODEL_SUFFIXES = (".lp", ".mps")
@@ -36,9 +36,8 @@ def command(
         raise InputError(f"{output}: the name must end in {', '.join(known)}, not {quoted(suffix)}")
     if formulation is not None and suffix not in _MODEL_SUFFIXES:
         raise InputError("--formulation is for .lp and .mps files")
-    for source in (file, reader.vertices, reader.districts, reader.points):
-        if source is not None and source.exists() and output.exists() and output.samefile(source):
-            raise InputError(f"{output}: this would overwrite the input; choose another name")
+    for source in filter(None, (file, reader.vertices, reader.districts, reader.points)):
+        refuse_to_overwrite(source, output)
     instance = reader(file)
     if suffix in _MODEL_SUFFIXES:
         from ..mip.export import write_model

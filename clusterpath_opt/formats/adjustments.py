@@ -9,6 +9,7 @@ from ..instance import Instance
 from ..labels import quoted
 from .assembly import crs_name
 from .cells import trimmed
+from .notes import note
 from .options import Options
 from .own_clusters import OwnClusterNames
 
@@ -25,6 +26,7 @@ def adjusted(instance: Instance, options: Options) -> Instance:
 
         instance, off_the_graph = with_feature_clusters(instance, options)
     if options.start is not None or options.end is not None or options.closed:
+        _note_lost_ends(instance, options)
         instance = with_named_ends(instance, options.start, options.end, options.closed)
     if options.drop_unreachable:
         from .unreachable import without_unreachable
@@ -54,6 +56,19 @@ def rebuilt(
         edges = EdgeTable(edges.vertex_ids, *columns, kept, edges.extras)
     keywords = {key: getattr(instance, key) for key in ("start", "end", "closed", "name", "crs", "meta")}
     return Instance(instance.vertices if vertices is None else vertices, edges, **keywords | changes)
+
+
+def end_flags(start: Hashable, end: Hashable, closed: bool) -> str:
+    """The flags that give these ends."""
+    flags = [f"{flag} {quoted(v)}" for flag, v in (("--start", start), ("--end", end)) if v is not None]
+    return " ".join(flags + ["--closed"] * closed)
+
+
+def _note_lost_ends(instance: Instance, options: Options) -> None:
+    start = instance.start if options.start is None else None
+    end = instance.end if options.end is None and not options.closed else None
+    if lost := end_flags(start, end, instance.closed and not options.closed and options.end is None):
+        note(f"the ends that you give replace all of the file's; add {lost} to keep that")
 
 
 def _with_all_edges_required(instance: Instance) -> Instance:

@@ -17,6 +17,7 @@ from .cells import flag, integer_or_text, trimmed
 from .instance_json import INSTANCE_FORMAT, INSTANCE_VERSION
 from .json_text import MAX_DEPTH, check_format
 from .records import Record, Records, Source
+from .table import MAX_COLUMNS
 
 _DIRECTED = {"directed": True, "undirected": False}
 _PARENTS = {"key": "graphml", "graph": "graphml", "node": "graph", "edge": "graph", "default": "key"}
@@ -80,6 +81,8 @@ class _Keys:
     """The declared attributes."""
 
     def __init__(self, keys: list[_Element]) -> None:
+        if len(keys) > MAX_COLUMNS:
+            raise InputError(f"{keys[MAX_COLUMNS].place}: more keys than the limit of {MAX_COLUMNS}")
         self._keys: dict[str, _Element] = {}
         for key in keys:
             if self._keys.setdefault(key.needed("id"), key) is not key:

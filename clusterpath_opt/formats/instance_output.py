@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..files import StrPath, naming_file, write_atomically
 from ..instance import Instance
 from ..labels import file_label, listed, quoted
+from .adjustments import end_flags
 from .cells import trimmed
 from .csv_cells import safe_cell
 from .instance_input import parse_instance
@@ -183,12 +184,9 @@ def _essence(instance: Instance) -> set[tuple[Any, ...]]:
 
 
 def _note_losses(instance: Instance, copy: Instance) -> None:
-    ends = (("--start", instance.start), ("--end", instance.end))
-    flags = [f"{flag} {quoted(end)}" for flag, end in ends if end is not None] + [
-        "--closed"
-    ] * instance.closed
+    flags = end_flags(instance.start, instance.end, instance.closed)
     if flags and copy.start is None and copy.end is None and not copy.closed:
-        note(f"this format does not hold the ends of the walk; read it with {' '.join(flags)}")
+        note(f"this format does not hold the ends of the walk; read it with {flags}")
     losses = {
         "the vertices' coordinates": any(v.x is not None for v in instance.vertices)
         and all(v.x is None for v in copy.vertices),
@@ -200,5 +198,5 @@ def _note_losses(instance: Instance, copy: Instance) -> None:
     own = {str(name) for extras in instance.edges.extras.values() for name in extras.data or ()}
     if renamed := sorted(filter(_would_be_read, own)):
         note(f"'data_' is put before {listed(list(renamed))}, which would be read as part of the problem")
-    if copy.fingerprint != instance.fingerprint and not flags:
+    if copy.with_ends().fingerprint != instance.with_ends().fingerprint:
         note("the problem is the same, but its fingerprint is not, so earlier results will not match it")

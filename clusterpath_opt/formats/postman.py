@@ -20,6 +20,10 @@ _SIGNATURE = re.compile(r"^[ \t]*(NOMBRE|A?RISTAS_REQ|LISTA_ARISTAS_REQ)[ \t]*:"
 _FIELD = re.compile(r"([A-Za-z_]+)\s*:\s*(.*)")
 _LINK = re.compile(r"\(\s*(\w+)\s*,\s*(\w+)\s*\)\s*coste\s+(\S+)(?:\s+demanda\s+\S+|\s+(\S+))?", re.I)
 _LISTS = {"LISTA_ARISTAS_REQ": "ARISTAS_REQ", "LISTA_ARISTAS_NOREQ": "ARISTAS_NOREQ"}
+_KEYWORDS = (
+    *("NOMBRE", "COMENTARIO", "VERTICES", "DEPOSITO"),
+    *("VEHICULOS", "CAPACIDAD", "TIPO_COSTES_ARISTAS", "COSTE_TOTAL_REQ"),
+)
 
 
 @dataclass
@@ -72,6 +76,8 @@ def _parts(text: str) -> _Parts:
             heading = "COORDENADAS"
         elif match := _FIELD.fullmatch(line):
             keyword = re.sub("^RISTAS", "ARISTAS", match[1].upper())
+            if keyword not in (*_KEYWORDS, *_LISTS, *_LISTS.values()):
+                raise InputError(f"line {number}: the keyword {quoted(match[1])} is not supported")
             if keyword in parts.fields and keyword != "COMENTARIO":
                 raise InputError(
                     f"line {number}: {keyword} already stands on line {parts.fields[keyword][0]}"

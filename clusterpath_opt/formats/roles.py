@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from functools import lru_cache
 
 from ..errors import InputError
 from ..labels import listed, quoted
@@ -41,6 +42,7 @@ VERTEX_ROLES = ("cluster", "serves", "required", "x", "y", "lon", "lat")
 NAMEABLE_ROLES = ("u", "v", *_USUAL)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def plain_name(column: Hashable) -> str:
     """A header without its case, unit and punctuation.
 

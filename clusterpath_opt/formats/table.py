@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..labels import listed, quoted
 from .cells import Unusable
 from .records import Record, Records
-from .roles import EDGE_ROLES, VERTEX_ROLES, Roles, candidates, end_candidates, find_roles
+from .roles import VERTEX_ROLES, Roles, candidates, end_candidates, find_roles, has_role
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000
@@ -76,7 +76,7 @@ def _column_names(header: Row, wanted: Wanted) -> list[str]:
     columns: dict[str, None] = {}
     for index, cell in enumerate(cells[:width], 1):
         name = str(cell.text if isinstance(cell, Unusable) else cell) or f"column {index}"
-        if name in columns and _matters(name, list(columns), wanted):
+        if name in columns and _matters(name, wanted):
             raise InputError(f"{place}: two columns are called {quoted(name)}")
         while name in columns:
             name += f" {index}"
@@ -84,11 +84,11 @@ def _column_names(header: Row, wanted: Wanted) -> list[str]:
     return list(columns)
 
 
-def _matters(name: str, columns: list[str], wanted: Wanted) -> bool:
-    if wanted.kind == "vertices":
-        return any(name in candidates(columns, role, wanted.named) for role in ("id", *VERTEX_ROLES))
-    is_end = any(name in pair.values() for pair in end_candidates(columns, wanted.named))
-    return is_end or any(candidates([name], role, wanted.named) for role in EDGE_ROLES)
+def _matters(name: str, wanted: Wanted) -> bool:
+    if wanted.kind == "edges" and has_role(name):
+        return True
+    roles = ("id", *VERTEX_ROLES) if wanted.kind == "vertices" else ()
+    return any(candidates([name], role, wanted.named) for role in (*roles, *wanted.named))
 
 
 def _end_roles(place: str, columns: list[str], wanted: Wanted) -> Roles:

@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import chain, islice
 from typing import Any
 
@@ -42,9 +43,9 @@ def _table(content: bytes, wanted: Wanted, name: str | None, prefix: str) -> lis
     sheets = {sheet.title: sheet for sheet in _workbook(content, values=True).worksheets}
     if name is not None and name not in sheets:
         raise InputError(f"--sheet: no sheet is called {quoted(name)}; there are {listed(list(sheets))}")
-    tables = {}
+    tables, with_formulas = {}, cache(lambda: _workbook(content, values=False))
     for title in sheets if name is None else [name]:
-        rows = _rows(content, sheets[title], f"{prefix}sheet {quoted(title)}")
+        rows = _rows(sheets[title], with_formulas, f"{prefix}sheet {quoted(title)}")
         if header := next((row for row in islice(rows, HEADER_WITHIN) if wanted.is_header(row[1])), None):
             tables[title] = chain([header], rows)
     if not tables:
@@ -64,12 +65,12 @@ def _workbook(content: bytes, values: bool) -> Any:
     return book
 
 
-def _rows(content: bytes, sheet: Any, place: str) -> Iterator[Row]:
+def _rows(sheet: Any, with_formulas: Callable[[], Any], place: str) -> Iterator[Row]:
     """The rows that are not blank, as a person sees them."""
     with sheet._get_source() as source:  # The streaming reader tells of neither merges nor formulas.
         markup = source.read()
     merges = _Merges(markup)
-    formulas = _workbook(content, values=False)[sheet.title].iter_rows() if _FORMULA.search(markup) else None
+    formulas = with_formulas()[sheet.title].iter_rows() if _FORMULA.search(markup) else None
     count = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
         count += len(row)

@@ -81,7 +81,7 @@ def test_the_exported_model_solves_to_the_optimum(tmp_path, suffix):
 @pytest.mark.parametrize(
     "output, flags, message",
     [
-        ("in.csv", [], "would overwrite the input"),
+        ("in.csv", [], "choose another name"),
         ("out.pdf", [], "must end in"),
         ("out.json", ["--formulation", "single-flow"], "is for .lp and .mps"),
         ("out.json", ["--column", "u"], "expected ROLE=NAME"),

@@ -37,6 +37,7 @@ def test_defaults_mixed_directions_repeated_ids_and_the_declared_encoding(tmp_pa
         ("</graph>", "<hyperedge/></graph>", "line 10: a <hyperedge>"),
         ('<node id="7">', '<node id="7"><graph/>', "line 7: a <graph> inside a 'node'"),
         ("</graphml>", "", "broken XML"),
+        pytest.param("<graph ", "<key/>" * 999 + "<graph ", "more keys than the limit", id="keys"),
         ("2.125", "<a>" * 100, "nested deeper than the limit of 64"),
         ("<graphml ", "<osm ", "OSMnx turns an OpenStreetMap extract into GraphML"),
         ("<graphml ", '<!DOCTYPE graphml [<!ENTITY a "aaaa">]><graphml ', "line 2: XML entities are not"),

@@ -42,7 +42,8 @@ def test_links_keep_their_directions_whatever_trails_the_lists(tmp_path, tail):
 
 def test_a_carp_tour_leaves_the_depot_unless_closed_is_asked_for_alone(tmp_path):
     assert optimum(read_text(tmp_path, CARP, "carp.dat")) == 26
-    assert optimum(read_text(tmp_path, CARP, "carp.dat", closed=True)) == 6
+    with pytest.warns(UserWarning, match="add --start 3 to keep"):
+        assert optimum(read_text(tmp_path, CARP, "carp.dat", closed=True)) == 6
 
 
 @pytest.mark.parametrize(
@@ -52,6 +53,7 @@ def test_a_carp_tour_leaves_the_depot_unless_closed_is_asked_for_alone(tmp_path)
         ("(  3,  1)", "(  4,  1)", "line 10: the vertex must be a whole number from 1 to 3"),
         ("4   6", "-4   6", "line 6: the cost -4.0 is negative"),
         ("5   99999999", "99999999 99999999", "line 7: both directions"),
+        ("VERTICES : 3", "VERTICES : 3\nVERTICES_REQ : 1", "line 3: the keyword 'VERTICES_REQ'"),
         ("VERTICES : 3", "VERTICES : 9999999999", "line 2: VERTICES must be"),
     ],
 )
