@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from ..errors import InputError
@@ -19,6 +19,7 @@ MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000
 _LAST_ROW = 2**20  # Excel's own limit.
 _MERGED = re.compile(rb"<(?:\w{1,20}:)?mergeCell\s+ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
+_ROW_NUMBER = re.compile(rb"<(?:\w{1,20}:)?row\s(?:[^<>]{0,400}\s)?r=[\"']([^\"'<>]{1,20})")
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s>/]")
 
 
@@ -69,6 +70,9 @@ def _rows(sheet: Any, with_formulas: Callable[[], Any], place: str) -> Iterator[
     """The rows that are not blank, as a person sees them."""
     with sheet._get_source() as source:  # The streaming reader tells of neither merges nor formulas.
         markup = source.read()
+    numbers = [0, *map(float, _ROW_NUMBER.findall(markup))]
+    if not all(above < below for above, below in pairwise(numbers)):  # openpyxl would skip such rows.
+        raise InputError(f"{place}: the rows are stored out of order; save the workbook in a spreadsheet")
     merges = _Merges(markup)
     formulas = with_formulas()[sheet.title].iter_rows() if _FORMULA.search(markup) else None
     count = 0

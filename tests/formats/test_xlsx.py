@@ -54,6 +54,11 @@ def test_a_wrong_stated_size_loses_no_row(tmp_path):
     assert read_text(tmp_path, content, "e.xlsx").clusters == ("a", "b")
 
 
+def test_rows_stored_out_of_order_are_refused_not_skipped(tmp_path):
+    content = edited(workbook(HEADER, [1, 2, 1, "a"], [2, 3, 1, "b"]), b'<row r="3"', b'<row r="2"')
+    assert "out of order" in refusal(tmp_path, content, "e.xlsx")
+
+
 def test_one_workbook_can_hold_edges_and_vertices(tmp_path):
     content = workbook(HEADER[:3], [1, 2, 5], nodes=[["id", "cluster"], [1, "a"], [2, "a"]])
     path = saved(tmp_path, "both.xlsx", content)
