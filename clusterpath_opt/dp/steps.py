@@ -58,24 +58,31 @@ def build_tables(
             np.minimum(c, far, out=c).astype(np.int32) for c in (step, opening, closing)
         )
     table = Table(step, opening, closing, ports.cluster, ports.first_port, far)
-    tables = _round_trips(table) if network.closed else [table]
-    if (shared := ports.shared_arc != NO_ARC).any():
-        step[(ports.shared_arc[:, None] == ports.shared_arc) & shared] = 0
+    # A round trip can be turned to end just after serving the smallest cluster, where it also starts.
+    is_root = (ports.cluster == np.diff(ports.first_port).argmin()) & network.closed
+    tables = [_round_trip(table, root) for root in np.flatnonzero(is_root)] or [table]
+    _chain_twins(table, ports, np.where(is_root, len(network.services), ports.cluster))
     step[ports.cluster[:, None] == ports.cluster] = far
-    if network.closed:
-        step[ports.cluster == np.diff(ports.first_port).argmin()] = far
+    step[is_root] = far
     return tables
 
 
-def _round_trips(table: Table) -> list[Table]:
-    """A round trip can be turned to end just after serving the smallest cluster, where it also starts."""
-    smallest = np.diff(table.first_port).argmin()
-    tables = []
-    for root in np.flatnonzero(table.cluster == smallest):
-        closing = np.full_like(table.closing, table.far)
-        closing[root] = 0
-        tables.append(table._replace(opening=table.step[root].copy(), closing=closing))
-    return tables
+def _chain_twins(table: Table, ports: Ports, turn: np.ndarray) -> None:
+    """Ports that one arc or one vertex serves together follow each other for free, in rising `turn` only.
+
+    Any other order would do as well, and would give the relaxation cycles that cost nothing.
+    """
+    stands = np.logical_or.reduceat(ports.moves.arc == NO_ARC, ports.first_move[:-1])
+    served_by = np.where(stands, NO_ARC - 1 - ports.vertex, ports.shared_arc)
+    if (served_by != NO_ARC).any():
+        earlier, later = np.nonzero((served_by[:, None] == served_by) & (served_by != NO_ARC))
+        table.step[earlier, later] = np.where(turn[earlier] < turn[later], 0, table.far)
+
+
+def _round_trip(table: Table, root: int) -> Table:
+    closing = np.full_like(table.closing, table.far)
+    closing[root] = 0
+    return table._replace(opening=table.step[root].copy(), closing=closing)
 
 
 def _distances_from_ports(

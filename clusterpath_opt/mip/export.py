@@ -2,20 +2,24 @@
 
 from pathlib import Path
 
+from pyomo.opt import ProblemFormat
+
 from ..errors import InputError
 from ..files import StrPath, replacing
 from ..instance import Instance
 from .flow_model import build_model
 
 MODEL_FORMAT_VERSION = 1
-_COMMENTS = {".lp": "\\ ", ".mps": "* "}
+_FORMATS = {".lp": (ProblemFormat.cpxlp, "\\"), ".mps": (ProblemFormat.mps, "*")}
+"""Pyomo's name for each format, and the mark of a comment line."""
 
 
 def write_model(instance: Instance, path: StrPath, formulation: str = "cluster-flow") -> None:
     """Write `build_model`'s model as .lp or .mps. Names hold positions only, never the user's text."""
     suffix = Path(path).suffix.lower()
-    if suffix not in _COMMENTS:
+    if suffix not in _FORMATS:
         raise InputError(f"{path}: a model file must end in .lp or .mps")
+    problem_format, comment = _FORMATS[suffix]
     model = build_model(instance, formulation)
     options = {"symbolic_solver_labels": True}
     if suffix == ".mps":
@@ -23,6 +27,6 @@ def write_model(instance: Instance, path: StrPath, formulation: str = "cluster-f
             True  # Minimising is the default, and not every reader knows the section.
         )
     with replacing(path) as scratch:
-        model.write(str(scratch), format=suffix[1:], io_options=options)
-        heading = f"{_COMMENTS[suffix]}clusterpath-model version {MODEL_FORMAT_VERSION}, {formulation}\n"
+        model.write(str(scratch), format=problem_format, io_options=options)
+        heading = f"{comment} clusterpath-model version {MODEL_FORMAT_VERSION}, {formulation}\n"
         scratch.write_bytes(heading.encode() + scratch.read_bytes())

@@ -42,7 +42,9 @@ def solve(
     graph, record = FlowGraph.of(instance), Record(instance, run)
     if not plain:
         record.offer(run.initial)
-        record.offer(NearestFirst(graph).route(_first_vertex(graph), graph.cost[graph.arcs], run.should_stop))
+        nearest_first = NearestFirst(graph)
+        for start in _trial_starts(graph):
+            record.offer(nearest_first.route(start, graph.cost[graph.arcs], run.should_stop))
     if record.is_settled() or (model := _built(graph, formulation, run)) is None:
         return record.outcome()
     _limit_uses(model)
@@ -81,11 +83,12 @@ def _translated(model: FlowModel, run: Run) -> Program | None:
         return program_of(model, run.should_stop)
 
 
-def _first_vertex(graph: FlowGraph) -> int:
-    first, last = graph.instance.end_indices
+def _trial_starts(graph: FlowGraph) -> list[int]:
+    """The fixed start, or a vertex in each of a few clusters."""
+    (first, last), clusters = graph.instance.end_indices, len(graph.instance.clusters)
     if first is not None:
-        return first
-    return int(graph.touching(0)[0]) if graph.instance.clusters else last or 0
+        return [first]
+    return [int(graph.touching(c)[0]) for c in range(0, clusters, max(4, clusters // 8))] or [last or 0]
 
 
 def _limit_uses(model: FlowModel) -> None:

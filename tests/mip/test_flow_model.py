@@ -62,7 +62,7 @@ def test_flow_size_counts_the_flow_variables(formulation):
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps", ".LP"])
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-def test_a_written_model_has_the_same_optimum(tmp_path, capfd, formulation, suffix):
+def test_a_written_model_has_the_same_optimum(tmp_path, caplog, formulation, suffix):
     path = tmp_path / f"model{suffix}"
     for instance, optimum in modest_cases(20) + odd_cases():
         write_model(instance, path, formulation)
@@ -77,7 +77,7 @@ def test_a_written_model_has_the_same_optimum(tmp_path, capfd, formulation, suff
             assert highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
         else:
             assert highs.getObjectiveValue() == pytest.approx(float(optimum))
-    assert capfd.readouterr() == ("", "")
+    assert not caplog.records
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
