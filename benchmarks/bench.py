@@ -110,7 +110,7 @@ class Bench:
     def _check(self, rows: Sequence[Row], cases: Mapping[str, Case]) -> None:
         for row in rows:
             who = f"{row.method} on {row.instance}"
-            if row.outcome in ("crashed", "invalid"):
+            if row.outcome in ("crashed", "invalid") or "was killed" in (row.message or ""):
                 self._failures.append(f"{who}: {row.message}")
             if (case := cases.get(row.instance)) is None:
                 continue

@@ -24,7 +24,7 @@ def proofs(bench: Bench) -> Iterator[str]:
         "windy",
         where=lambda c: is_small(c) if c.path.parent.name == "windy" else c.clusters <= 50,
     )
-    rows = bench.run("all", cases, {"proof": "benchmarks.probes:proof"}, 400)
+    rows = bench.run("all", cases, {"proof": "benchmarks.proof_times:solve"}, 400)
     lines, passed, made, checked = [], {}, {}, {}
     for row in rows:
         name, found = row.instance, row.details

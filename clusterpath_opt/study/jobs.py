@@ -12,8 +12,9 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Protocol
 
+import numpy as np
+
 from ..errors import InputError, MethodRefusedError, SolverError
-from ..formats.instance_json import json_value
 from ..instance import Instance
 from ..labels import file_label, quoted
 from ..methods import METHODS
@@ -132,9 +133,9 @@ class OwnJob:
 
     def run(self) -> Document:
         function, keywords, clock = _loaded(self.code), self._keywords(), Clock()
-        answer = function(self.instance, **keywords)
-        seconds = round(clock.elapsed(), 6)
-        return {**_answer_document(answer), "seconds": seconds}
+        # A generator does its work while it is read, so reading is on the clock.
+        document = _answer_document(function(self.instance, **keywords))
+        return document | {"seconds": round(clock.elapsed(), 6)}
 
     def _keywords(self) -> dict[str, Any]:
         parameters = inspect.signature(_loaded(self.code)).parameters
@@ -193,11 +194,13 @@ def _answer_document(answer: Any) -> Document:
     if answer is None:
         return {"walk": None}
     if isinstance(answer, Result):
-        return json_value(answer.to_dict())
+        return answer.to_dict()
     if isinstance(answer, Walk):
-        return {"walk": json_value(answer.to_dict())}
+        return {"walk": answer.to_dict()}
     if isinstance(answer, Mapping):
-        return json_value(answer)
+        return {
+            key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in answer.items()
+        }
     if isinstance(answer, Iterable) and not isinstance(answer, str | bytes):
         return {"vertices": [file_label(vertex) for vertex in answer]}
     return {"walk": quoted(answer)}

@@ -32,7 +32,7 @@ footer { margin-top: 2.5rem; border-top: 1px solid #ccc; padding-top: .6rem; }
 table { border-collapse: collapse; width: 100%; font: 13px/1.4 Helvetica, Arial, sans-serif;
         font-variant-numeric: tabular-nums; border-top: 1.5px solid; border-bottom: 1.5px solid; }
 th, td { padding: .22rem .55rem; text-align: right; vertical-align: top; white-space: nowrap; }
-th { border-bottom: 1px solid; } .text { text-align: left; white-space: normal; }
+th { border-bottom: 1px solid; } .text { text-align: left; } .text:last-child { white-space: normal; }
 .text:not(:first-child) { padding-left: 1.3rem; }
 tr.first td { border-top: 1px solid #ddd; }
 .alarm { border-left: 4px solid #b00020; background: #fdf0f2; padding: .5rem 1rem; margin: 1rem 0; }

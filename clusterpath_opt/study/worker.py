@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ClusterpathError, InputError, MethodRefusedError
+from ..formats.instance_json import json_value
 from ..run import compile_seconds
 from .jobs import Job
 
@@ -49,7 +50,7 @@ def _do(pickled: bytes, send: Send) -> tuple[str, Any]:
             return "unusable", str(error)
         _reset_peak()
         send("started", compile_seconds())
-        return "finished", job.run()
+        return "finished", json_value(job.run())
     except (MethodRefusedError, InputError) as error:
         return "refused", str(error)
     except MemoryError:

@@ -7,6 +7,8 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+
 import clusterpath_opt as cp
 
 
@@ -37,6 +39,10 @@ def understates(instance):
 def edits_the_instance(instance):
     instance.services = ()
     return cp.Walk(["A"], [])
+
+
+def as_array(instance):
+    return {"vertices": np.array(whole_path(instance)), "details": {"score": np.float32("nan")}}
 
 
 def nonsense(instance):

@@ -50,6 +50,11 @@ def test_seeds_limits_and_options_reach_a_function_in_one_reused_process():
     assert {(row.reference_kind, row.at_optimum) for row in study.rows} == {("best known", None)}
 
 
+def test_numpy_values_in_an_answer_can_be_stored(tmp_path, no_report):
+    (row,) = cp.compare(cp.generate("trap", 2), f"{OWN}:as_array", tmp_path).rows
+    assert (row.cost, row.details) == (2016, {"score": None})
+
+
 def test_the_command_with_a_broken_file_a_refusal_and_a_folder_of_results(tmp_path, no_report):
     suite, results = traps(tmp_path / "suite", 3), tmp_path / "results"
     cp.write(cp.generate("trap", 60), suite / "=huge.json")
