@@ -121,8 +121,12 @@ def city(bench: Bench) -> Iterator[str]:
 
 def compile_times(bench: Bench) -> Iterator[str]:
     """compile time of a first run, with an empty cache"""
-    methods = {name: f"benchmarks.first_run:solve[name={name}]" for name in ("search", "dp", "branch-cut")}
-    rows = bench.run("all", [cp.generate("districts", 15, seed=1)], methods, 300)
+    # Each has a limit of its own, which --time-limit does not cut: half a compilation measures nothing.
+    methods = {
+        name: f"benchmarks.first_run:solve[name={name},time_limit=300]"
+        for name in ("search", "dp", "branch-cut")
+    }
+    rows = bench.run("all", [cp.generate("districts", 15, seed=1)], methods, 1)
     times = {row.method: row.details.get("compile_seconds", 0) for row in rows if row.cost is not None}
     lines = [(row.method, seconds(times.get(row.method)), seconds(row.seconds)) for row in rows]
     yield table(("method", "compiling, s", "whole command, s"), lines)
