@@ -24,10 +24,10 @@ def lonlat_converter(instance: Instance) -> Converter:
     if missing := [vertex.id for vertex in instance.vertices if vertex.x is None]:
         which = "the vertices" if len(missing) == len(instance.vertices) else f"vertices {listed(missing)}"
         raise InputError(f"this format needs longitude and latitude, and {which} have no coordinates")
-    if not instance.crs:
+    if not instance.crs or instance.crs.lower() == "local":
         raise InputError(
-            "this format needs longitude and latitude, and the instance does not say what x and y are; "
-            'set its "crs", to "EPSG:4326" if they are longitude and latitude'
+            "this format needs longitude and latitude, and the instance does not say where on Earth x and y are; "
+            'give --crs or set its "crs", to EPSG:4326 if they are longitude and latitude'
         )
     project = None if is_lonlat(instance.crs) else _projection(instance.crs)
 

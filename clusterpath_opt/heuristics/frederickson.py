@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
-from networkx.utils import UnionFind
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
 
 from ..graph.network import Network
 from ..graph.paths import ShortestPaths
@@ -72,6 +72,7 @@ class _Routing:
         self.tree = _spanning_links(self.two_way, self.services, self.ends, run)
         links = self.services + self.tree
         degree = Counter([vertex for link in links for vertex in link] + self.ends)
+        stop_if_asked(run)
         along_tree = nx.dfs_preorder_nodes(nx.Graph(links), (self.ends or links[0])[0])
         self.odd = [vertex for vertex in along_tree if degree[vertex] % 2]
 
@@ -132,17 +133,21 @@ def _spanning_links(paths: ShortestPaths, services: list[Pair], ends: list[int],
     """
     terminals = sorted({*ends, *(vertex for service in services for vertex in service)})
     distance, _, source = dijkstra(paths.matrix, indices=terminals, min_only=True, return_predecessors=True)
+    size = len(source)
+    group = connected_components(csr_matrix((np.ones(len(services)), np.array(services).T), (size, size)))[1]
+    territory = np.where(source >= 0, group[np.maximum(source, 0)], -1).astype(np.int64)
     arcs = paths.matrix.tocoo()
-    border = source[arcs.row] < source[arcs.col]
+    border = territory[arcs.row] < territory[arcs.col]
     tails, heads = arcs.row[border], arcs.col[border]
-    order = np.argsort(distance[tails] + arcs.data[border] + distance[heads], kind="stable")
     stop_if_asked(run)
-    groups = UnionFind(terminals)
-    for service in services:
-        groups.union(*service)
-    links = []
-    for a, b in zip(source[tails[order]].tolist(), source[heads[order]].tolist(), strict=True):
-        if groups[a] != groups[b]:
-            groups.union(a, b)
-            links.append((a, b))
-    return links
+    order = np.argsort(distance[tails] + arcs.data[border] + distance[heads], kind="stable")
+    tails, heads = tails[order], heads[order]
+    stop_if_asked(run)
+    shortest = np.unique(territory[tails] * size + territory[heads], return_index=True)[1]
+    # Ranks give the same tree as lengths do. They also name the link, and are never a zero that SciPy drops.
+    ranks = csr_matrix(
+        (shortest + 1.0, (territory[tails[shortest]], territory[heads[shortest]])), (size, size)
+    )
+    stop_if_asked(run)
+    chosen = minimum_spanning_tree(ranks).data.astype(np.int64) - 1
+    return list(zip(source[tails[chosen]].tolist(), source[heads[chosen]].tolist(), strict=True))

@@ -17,7 +17,9 @@ from .ways import Ways
 MAX_NODES = 5000
 """LKH doubles the nodes of an ATSP, and its time and memory grow with the square of their number."""
 
-PARAMETERS = {"RUNS": 1, "PRECISION": 10}
+PARAMETERS = {"RUNS": 5, "MAX_CANDIDATES": 12, "MOVE_TYPE": 3, "PRECISION": 10}
+"""LKH's five candidates a node miss the optimum of Noon-Bean forms too often. Shallower moves
+pay for having more, and several short runs, which LKH merges, do better than a long one."""
 
 
 def solve(instance: Instance, run: Run) -> Outcome:
@@ -30,7 +32,7 @@ def solve(instance: Instance, run: Run) -> Outcome:
         return stopped_without_walk(run)
     if any(len(nodes) == 0 for nodes in form.sets):
         return blocked_by_one_way_edges(run)
-    if len(form.sets) <= 2 and (len(form.sets) == 1 or len(form.cost) < 3):
+    if len(form.sets) == 1 or len(form.cost) < 3:
         # LKH needs three nodes and Noon-Bean two sets. With less, there is no order to choose.
         tour = [int(form.cost.diagonal().argmin())] if len(form.sets) == 1 else [0, 1]
         outcome = Outcome(form.route(tour))
@@ -54,8 +56,12 @@ def _refuse_unless_it_can_run(network: Network) -> None:
 def _run_lkh(form: GtspForm, run: Run) -> Outcome:
     fallback = _nearest_neighbour_tour(form)
     matrix = atsp_matrix(form, elkai_process.LARGEST_COST, form.tour_cost(fallback))
-    # LKH takes a seed of 0 from the clock.
-    parameters = {**PARAMETERS, "SEED": run.seed % (2**31 - 2**16) + 1}
+    parameters = {
+        "MAX_TRIALS": max(100, len(matrix) // 4),
+        "INITIAL_PERIOD": min(max(100, len(matrix)), 300),  # LKH has no tour until this ascent is over.
+        "SEED": run.seed % (2**31 - 2**16) + 1,  # LKH replaces 0 with the time of day.
+        **PARAMETERS,
+    }
     best, stop_reason = fallback, "finished"
     repaired = 0
     try:

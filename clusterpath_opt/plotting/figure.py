@@ -83,7 +83,7 @@ def check_picture_path(path: StrPath) -> None:
 def save(figure: Figure, path: StrPath) -> None:
     """Write the figure atomically, in the format of the extension."""
     check_picture_path(path)
-    write_atomically(path, _image(figure, Path(path).suffix.lower(), dpi=200))
+    write_atomically(path, _image(figure, Path(path).suffix.lower(), dpi=150))
 
 
 def _image(figure: Figure, suffix: str, dpi: int) -> bytes:
@@ -130,7 +130,7 @@ def _add_legend(canvas: Canvas, clusters: Clusters, steps: list[Step]) -> None:
     if entries:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0.2}
         spacing: dict[str, Any] = {"handlelength": 1.5, "columnspacing": 1.3, "handletextpad": 0.7}
-        narrow = canvas.ax.bbox.width < 4.5 * canvas.ax.figure.dpi and not isinstance(
+        narrow = canvas.ax.bbox.width < 4.3 * canvas.ax.figure.dpi and not isinstance(
             canvas.ax.figure, _Picture
         )
         columns = 3 if narrow else len(entries)

@@ -1,0 +1,93 @@
+"""What the pictures and the notebook display show."""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+
+import clusterpath_opt as cp
+from clusterpath_opt import Edge, Instance, Vertex
+from clusterpath_opt.plotting.canvas import INK
+from clusterpath_opt.plotting.colours import cluster_colours
+from clusterpath_opt.plotting.figure import save
+from clusterpath_opt.plotting.layout import layout
+from clusterpath_opt.plotting.sheet import Sheet
+from tests.tiny import tiny_instance, trap
+
+
+def street(names="AB", crs=None, **options):
+    vertices = [Vertex(name, names[0], x=10 + i, y=60) for i, name in enumerate(names)]
+    return Instance(vertices, [Edge(*names, 1)], crs=crs, **options)
+
+
+def walk_line(figure):
+    lines = [c for c in figure.axes[0].collections if isinstance(c, LineCollection)]
+    (walk,) = [c for c in lines if tuple(c.get_color()[0]) == to_rgba(INK)]
+    return walk.get_segments()[0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_every_kind_of_instance_is_drawn_within_the_axes():
+    for seed in range(16):
+        result = cp.solve(tiny_instance(seed), "dijkstra")
+        figure = result.plot()
+        ax = figure.axes[0]
+        assert result.status in ax.get_title()
+        if result.walk is not None and result.walk.edges:
+            assert all(ax.viewLim.contains(*point) for point in walk_line(figure)), seed
+
+
+def test_the_walk_runs_from_start_to_end_in_the_users_coordinates():
+    figure = cp.solve(street(crs="EPSG:4326", start="B"), "dijkstra").plot()
+    assert walk_line(figure) == pytest.approx(np.array([[11, 60], [10, 60]]))
+    assert figure.axes[0].get_aspect() == pytest.approx(1 / math.cos(math.radians(60)))
+
+
+def test_two_passes_over_an_edge_keep_right():
+    line = walk_line(cp.solve(street(start="A", closed=True), "dijkstra").plot())
+    assert line[0, 1] < 60 < line[-1, 1]
+
+
+def test_it_draws_on_given_axes():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert cp.solve(trap(), "dijkstra").plot(ax=right, title="mine", labels=False) is figure
+    assert right.collections and not left.collections and not right.texts and right.get_title() == "mine"
+
+
+def test_names_are_never_read_as_mathematics_or_markup(tmp_path):
+    name = "$\\broken{$ <script>\x00"
+    result = cp.solve(street([name, "B"], name=name), "dijkstra")
+    save(result.plot(), tmp_path / "route.svg")
+    assert name[:10] in [text.get_text()[:10] for text in result.plot().axes[0].texts]
+    html = replace(result, reason=name, notes=(name,))._repr_html_()
+    assert "<script>" not in html and html.count("&lt;script&gt;") == 4
+
+
+def test_the_notebook_shortens_a_long_walk():
+    result = cp.Result(method="external", status="feasible", walk=cp.Walk(list(range(10001)), []))
+    assert "10000 edges" in result._repr_html_() and len(result._repr_html_()) < 1000
+
+
+def test_neighbouring_clusters_differ_in_colour():
+    centres = np.array([(x, y) for x in range(15) for y in range(15)], dtype=float)
+    colours = cluster_colours(centres).reshape(15, 15, 3)
+    assert np.diff(colours, axis=0).any(axis=2).all() and np.diff(colours, axis=1).any(axis=2).all()
+
+
+@pytest.mark.parametrize("size", [20, 500])
+def test_the_layout_lays_a_path_out_straight_and_keeps_parts_apart(size):
+    positions = layout(Instance(map(Vertex, range(size + 2)), [Edge(i, i + 1, 1) for i in range(size - 1)]))
+    assert (np.diff(positions[:size, 0]) > 0.5).all()
+    assert min(np.hypot(*(positions[:-1] - positions[-1]).T)) >= 1
+
+
+def test_parallel_edges_and_loops_are_told_apart():
+    sheet = Sheet(Instance(map(Vertex, "AB"), [Edge(*ends, 1) for ends in ("AB", "BA", "AB", "AA", "AA")]))
+    middles = [sheet.line(edge)[len(sheet.line(edge)) // 2] for edge in range(5)]
+    assert all(math.dist(a, b) > 0.01 * sheet.extent for a, b in combinations(middles, 2))
