@@ -12,7 +12,7 @@ from .ways import Ways
 _CHAINS = 2
 """Fixed, so that the walk does not depend on the number of threads."""
 _PATHS_PER_ITERATION = 100
-_FIRST_SWEEPS, _MOST_SWEEPS = 6, 200
+_FIRST_SWEEPS, _MOST_SWEEPS = 4, 200
 _HEAT = (0.15, 1.2)
 _NOISE = 2.5
 """The range of starting temperatures, and the noise in a path's steps, in mean costs of the walk's arcs."""
@@ -33,7 +33,8 @@ class Annealing:
         self._network, self._ways, self._crew = network, ways, crew
         self._sweeps = _FIRST_SWEEPS
 
-    def round(self, route: Route, most_iterations: float) -> Route:
+    def round(self, route: Route, most_iterations: float) -> tuple[Route, float]:
+        """A route that costs no more, and the iterations that breeding deserves before the next round."""
         network, crew = self._network, self._crew
         duties, loads = duties_of(network, self._ways, route), loads_of(network, route)
         starts = np.flatnonzero(duties.vertices)
@@ -50,6 +51,11 @@ class Annealing:
         crew.call(anneal, calls)
         for _, draft, *_ in calls:
             loads = merged(network, duties, loads, draft.loads, crew.stopped)
-        crew.spent += 1 + int(sweeps * sweep_iterations)
+        iterations = 1 + int(sweeps * sweep_iterations)
+        crew.spent += iterations
         self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
-        return euler_route(network, duties, loads, route.start)
+        # The more pieces the serving edges fall into, the more their order matters, which breeding finds.
+        pieces = len(np.unique(duties.group[starts])) / len(network.services)
+        return euler_route(network, duties, loads, route.start), iterations * min(
+            8.0, 0.05 + 40 * pieces**1.5
+        )

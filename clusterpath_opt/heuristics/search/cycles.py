@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import below, entry, inline, inner, new_stack, push, uniform
+from .kernels import entry, inline, inner, new_stack, push, uniform
 from .multigraph import UNUSED, Duties, load_cost
 
 _LONGEST_PATH = 64
@@ -45,7 +45,7 @@ def new_draft(duties: Duties) -> Draft:
         np.zeros(arcs // 2, dtype=np.int64),
         np.zeros((2, arcs)),
         np.zeros((2, arcs)),
-        new_stack(2 * arcs + 8 * path),
+        new_stack(4 * arcs + 12 * path),
         np.full(size, -1, dtype=np.int32),
         np.zeros(path, dtype=np.int64),
         np.zeros(path, dtype=np.int64),

@@ -80,7 +80,8 @@ def estimated_table(
     number, frontier = np.full(size, -1), new_frontier(size)
     number[stops] = np.arange(len(stops))
     wanted = number + 1
-    arcs, vertices = arcs_and_vertices(network, route)
+    # Twice round a round trip, so that the hop across its start is there too.
+    arcs, vertices = arcs_and_vertices(network, Route(route.start, list(route.arcs) * (1 + network.closed)))
     on_route = np.flatnonzero(wanted[vertices])
     along = np.concatenate([[0], np.cumsum(network.cost[arcs])])
     hops = [(number[vertices[on_route[:-1]]], number[vertices[on_route[1:]]], np.diff(along[on_route]))]

@@ -45,7 +45,7 @@ def exchange(problem: Problem, work: Work, visit: int) -> float:
     ranked = False
     for place in range(min(_BREADTH, problem.neighbours.shape[1])):
         other = np.int64(problem.neighbours[visit, place])
-        if way_of(tour, other) < 0 or other == following or other == preceding:
+        if way_of(tour, other) < 0 or other in (following, preceding):
             continue
         beyond, behind = after(tour, other), before(tour, other)
         gain = out - table[head_of(problem, tour, visit), head_of(problem, tour, other)]
@@ -88,7 +88,7 @@ def _swap_stretches(problem: Problem, work: Work, visit: int, other: int) -> flo
             continue
         for backwards in range(1 + problem.symmetric):
             source, target = (near, after(tour, near)) if backwards else (before(tour, near), near)
-            if target == other or target == first:
+            if target in (other, first):
                 continue
             opened = gain + link(problem, tour, source, target)
             closed = link(problem, tour, source, first) + link(problem, tour, last, target)

@@ -16,7 +16,7 @@ _MOST_BYTES = 2**28
 """The choice is NP-hard, so the search for it gives up once its states take about this much."""
 
 Exits = dict[int, list[tuple[int, int, int]]]
-"""For each part, the arcs that leave it: (arc, the part entered, the clusters that the arc serves as bits)."""
+"""For each part, the arcs that leave it: (arc, the part entered, what the arc serves as bits)."""
 
 
 def stages_of(network: Network, roads: Roads, ways: Ways, stopped: Callable[[], bool]) -> np.ndarray | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
@@ -11,24 +12,24 @@ from .annealing import Annealing, is_postman
 from .crew import Crew
 from .distances import distance_table, estimated_table, stops_of, thinned
 from .first_walk import first_walk
-from .multigraph import parts
 from .population import Evolution
 from .problem import Problem, problem_of
 from .roads import explore, new_frontier, roads_of
 from .tour import tour_of, visits_in
-from .ways import Ways, is_valid, route_through, visits_of, ways_of
+from .ways import Ways, arcs_and_vertices, is_valid, route_through, visits_of, ways_of
 from .windows import Window
 
 MOST_TABLE_BYTES = 2**28
 MOST_TABLE_STEPS = 5 * 10**7
 """The most vertices that the searches for an exact table may settle between them."""
-WINDOW_VERTICES = 800
+WINDOW_VERTICES = 400
+_WIDEST_LEVEL = 4
 _MOST_NEIGHBOUR_STEPS = 5 * 10**8
 _CELLS_PER_ITERATION = 5000
 _SAMPLED_STOPS = 1500
-_WINDOW_EFFORT = 10
-_COARSE_EFFORT = 10
-"""Iterations for each cluster of a window, and of the first coarse search."""
+_WINDOW_EFFORT = 2
+_SAMPLE_EFFORT = 10
+"""Iterations for each cluster and level, in a window and on a sample."""
 
 
 class Search:
@@ -47,6 +48,7 @@ class Search:
             network.vertex_count, network.tail, network.head, network.cost, network.allowed
         )
         self._ways = ways_of(network)
+        self._annealing = Annealing(network, self._ways, crew) if is_postman(network, self._ways) else None
         self._limit, self._patience, self._last_gain = crew.spent + iterations, patience, crew.spent
         self._route, self._cost, self._least_reported = Route(0, []), math.inf, math.inf
 
@@ -90,20 +92,25 @@ class Search:
     def _search_whole(self, stops: np.ndarray) -> None:
         """Breed tours on an exact table; for a postman, in turns with annealing."""
         network, ways, crew = self._network, self._ways, self._crew
-        annealing = Annealing(network, ways, crew) if is_postman(network, ways) else None
-        if annealing:
-            self._offer(annealing.round(self._route, self._left() / 2))
+        turn = self._anneal()
+        if self._done():
+            return
         onward = thinned(network, self._roads, self._route)
         problem = problem_of(network, ways, stops, distance_table(self._roads, onward, stops, crew), crew)
-        evolution, turn = Evolution(problem, crew), 0.0 if annealing else math.inf
+        evolution = Evolution(problem, crew)
         while not self._done():
             evolution.adopt(tour_of(problem, visits_of(network, ways, self._route)))
             visits = self._breed(evolution, problem, turn)
             self._offer(route_through(network, self._roads, onward, ways.only(visits)))
-            if annealing and not self._done():
-                before = crew.spent
-                self._offer(annealing.round(self._route, self._left()))
-                turn = (crew.spent - before) * self._breeding_ratio()
+            turn = self._anneal()
+
+    def _anneal(self) -> float:
+        """Anneal for a round if it suits the network, and return the iterations until the next is due."""
+        if self._annealing is None or self._done():
+            return math.inf
+        route, turn = self._annealing.round(self._route, self._left() / 2)
+        self._offer(route)
+        return turn
 
     def _breed(self, evolution: Evolution, problem: Problem, iterations: float) -> np.ndarray:
         goal = self._crew.spent + iterations
@@ -113,26 +120,14 @@ class Search:
             self._note(evolution.cost)
         return visits_in(problem, evolution.best)
 
-    def _breeding_ratio(self) -> float:
-        """Iterations of breeding for one of annealing: more as the serving edges fall into more pieces."""
-        network, ways = self._network, self._ways
-        visits = ways.only(visits_of(network, ways, self._route))
-        serving = np.isin(np.arange(network.edge_count), visits.arc // 2)
-        pieces = len(np.unique(parts(network, serving)[visits.tail]))
-        return min(4.0, 0.05 + 10 * pieces / len(visits.arc))
-
     def _search_in_parts(self) -> None:
-        """Shape the whole walk on a sample of the ways, refine it window by window, and again."""
-        network, ways = self._network, self._ways
-        annealing = Annealing(network, ways, self._crew) if is_postman(network, ways) else None
-        effort = _COARSE_EFFORT * len(network.services)
-        while not self._done():
-            if annealing:
-                self._offer(annealing.round(self._route, self._left() / 2))
-            self._search_sample(min(effort, self._left() / 2))
-            self._search_windows()
+        """Refine the walk by windows, reshape it on a sample of the ways, and repeat with more effort."""
+        for level in count(1):
+            self._search_windows(level, self._anneal())
+            self._search_sample(min(level * _SAMPLE_EFFORT * len(self._network.services), self._left() / 2))
             self._crew.spent += 1
-            effort *= 2
+            if self._done():
+                return
 
     def _search_sample(self, iterations: float) -> None:
         network, crew = self._network, self._crew
@@ -157,36 +152,28 @@ class Search:
         extra = ways.item[shuffled[np.argsort(rank, kind="stable")[:room]]]
         return ways.only(np.isin(ways.item, np.append(used, extra)))
 
-    def _search_windows(self) -> None:
+    def _search_windows(self, level: int, iterations: float) -> None:
         """Solve windows around the route's visits, until each visit has been near the middle of one."""
-        network, crew, size = self._network, self._crew, self._network.vertex_count
-        frontier, everywhere, treated = (
-            new_frontier(size),
-            np.ones(size, dtype=np.int64),
-            np.zeros(size, bool),
-        )
-        for centre in crew.random.permutation(self._ways.tail[visits_of(network, self._ways, self._route)]):
+        network, roads, size = self._network, self._roads, self._network.vertex_count
+        # At most half of the network, so that windows within windows come to an end.
+        width = min(min(level, _WIDEST_LEVEL) * WINDOW_VERTICES, size // 2)
+        frontier, everywhere = new_frontier(size), np.ones(size, dtype=np.int64)
+        treated, goal = np.zeros(size, dtype=bool), self._crew.spent + iterations
+        centres = self._ways.tail[visits_of(network, self._ways, self._route)]
+        for centre in self._crew.random.permutation(centres).tolist():
             if treated[centre]:
                 continue
-            if self._done():
+            if width == 0 or self._crew.spent > goal or self._done():
                 return
-            # At most half of the network, so that windows within windows come to an end.
-            explore(
-                self._roads,
-                self._roads,
-                frontier,
-                int(centre),
-                everywhere,
-                max(1, min(WINDOW_VERTICES, size // 2)),
-            )
+            explore(roads, roads, frontier, centre, everywhere, width)
             region = frontier.found[1 : frontier.found[0] + 1].copy()
             treated[region[: 1 + len(region) // 2]] = True
-            if (
-                self._route.start in region
-                or np.isin(network.head[np.asarray(self._route.arcs, dtype=np.int64)], region).any()
-            ):
-                window = Window(network, self._ways, self._route, region)
-                effort = min(self._left(), _WINDOW_EFFORT * len(window.network.services))
-                if size > 1 and (route := Search(window.network, crew, effort).best_route(window.route)):
-                    self._offer(window.whole_route(route))
-                crew.spent += len(region) ** 2 // _CELLS_PER_ITERATION
+            if np.isin(arcs_and_vertices(network, self._route)[1], region).any():
+                self._search_window(Window(network, self._ways, self._route, region), level)
+
+    def _search_window(self, window: Window, level: int) -> None:
+        effort = min(self._left(), level * _WINDOW_EFFORT * len(window.network.services))
+        if route := Search(window.network, self._crew, effort).best_route(window.route):
+            self._offer(window.whole_route(route))
+        cells = window.network.vertex_count**2 + 4 * len(self._route.arcs)
+        self._crew.spent += cells // _CELLS_PER_ITERATION
