@@ -26,7 +26,7 @@ def lonlat_converter(instance: Instance) -> Converter:
         raise InputError(f"this format needs longitude and latitude, and {which} have no coordinates")
     if not instance.crs or instance.crs.lower() == "local":
         raise InputError(
-            "this format needs longitude and latitude, and the instance does not say where on Earth x and y are; "
+            "this format needs longitude and latitude, and the instance does not place x and y on Earth; "
             'give --crs or set its "crs", to EPSG:4326 if they are longitude and latitude'
         )
     project = None if is_lonlat(instance.crs) else _projection(instance.crs)
