@@ -67,7 +67,7 @@ def expand(
 ) -> bool:
     """Extend up to `most_sets` more sets by one cluster each. Returns whether the layer is finished."""
     for _ in range(most_sets):
-        served = END
+        served = share.upcoming[0]
         for cluster in range(len(share.upcoming)):
             served = min(served, share.upcoming[cluster])
         if served == END:

@@ -60,7 +60,7 @@ def build_tables(
     table = Table(step, opening, closing, ports.cluster, ports.first_port, far)
     # A round trip can be turned to end just after serving the smallest cluster, where it also starts.
     is_root = (ports.cluster == np.diff(ports.first_port).argmin()) & network.closed
-    tables = [_round_trip(table, root) for root in np.flatnonzero(is_root)] or [table]
+    tables = [_round_trip(table, root) for root in np.flatnonzero(is_root).tolist()] or [table]
     _chain_twins(table, ports, np.where(is_root, len(network.services), ports.cluster))
     step[ports.cluster[:, None] == ports.cluster] = far
     step[is_root] = far

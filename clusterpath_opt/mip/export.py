@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from pyomo.common.log import LoggingIntercept
 from pyomo.opt import ProblemFormat
 
 from ..errors import InputError
@@ -23,10 +24,10 @@ def write_model(instance: Instance, path: StrPath, formulation: str = "cluster-f
     model = build_model(instance, formulation)
     options = {"symbolic_solver_labels": True}
     if suffix == ".mps":
-        options["skip_objective_sense"] = (
-            True  # Minimising is the default, and not every reader knows the section.
-        )
-    with replacing(path) as scratch:
+        # Minimising is the default, and not every reader knows the section that says so.
+        options["skip_objective_sense"] = True
+    # Pyomo warns about an objective whose costs are all zero, which is legal here.
+    with replacing(path) as scratch, LoggingIntercept(module="pyomo.core"):
         model.write(str(scratch), format=problem_format, io_options=options)
         heading = f"{comment} clusterpath-model version {MODEL_FORMAT_VERSION}, {formulation}\n"
         scratch.write_bytes(heading.encode() + scratch.read_bytes())
