@@ -38,7 +38,11 @@ def solve(instance: Instance, run: Run) -> Outcome:
     is_large = len(instance.clusters) > _LARGE_CLUSTER_COUNT
     floor = _ascent(instance, run.stage(seconds / 20)) if is_large else Fraction(0)
     outcome = _by("branch-cut", instance, run)
-    return outcome if outcome.lower_bound is None else replace(outcome, lower_bound=max(floor, outcome.lower_bound))
+    return (
+        outcome
+        if outcome.lower_bound is None
+        else replace(outcome, lower_bound=max(floor, outcome.lower_bound))
+    )
 
 
 def _by(method: str, instance: Instance, run: Run) -> Outcome:

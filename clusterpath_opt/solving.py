@@ -43,6 +43,7 @@ def solve(
         from .feasibility import infeasibility_reason
 
         function = load_method(method, options)
+        _ = instance.fingerprint, instance.cost_unit  # The result needs both; after the deadline is too late.
         if reason := infeasibility_reason(instance):
             return checked_result(instance, run, Outcome(infeasible=True, reason=reason))
         return checked_result(instance, run, function(instance, run, **options))

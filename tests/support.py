@@ -2,6 +2,7 @@
 
 import csv
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ from clusterpath_opt.methods import load_method
 from clusterpath_opt.run import Run
 from clusterpath_opt.solving import checked_result
 from tests.brute_force import brute_force_optimum
-from tests.tiny import tiny_instance
+from tests.tiny import street_instance, tiny_instance
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -32,6 +33,13 @@ def tiny_case(seed):
     return instance, brute_force_optimum(instance)
 
 
+@cache
+def street_case(seed):
+    """A mid-size instance and its optimum by the DP."""
+    instance = street_instance(seed)
+    return instance, solve_unscreened(instance, "dp").cost
+
+
 def solve_unscreened(instance, method, **options):
     """Run a method without the quick infeasibility test, so that it must find infeasibility itself."""
     run = Run(method)
@@ -50,3 +58,9 @@ def assert_proves(result, optimum):
         assert result.cost == pytest.approx(float(optimum), rel=1e-6), name
     else:
         assert result.cost == float(optimum), name
+
+
+def skip_without_elkai(method):
+    """elkai has wheels for only some platforms."""
+    if method == "lkh" and find_spec("elkai") is None:
+        pytest.skip("elkai is not installed")

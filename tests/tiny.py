@@ -1,6 +1,7 @@
 """Seeded small instances that mix every feature of the model."""
 
 import random
+from itertools import pairwise
 
 from clusterpath_opt import Edge, Instance, Vertex
 
@@ -49,3 +50,44 @@ def tiny_instance(seed, most_vertices=7, most_clusters=4):
     ends = [{}, {}, {"closed": True}, {"start": start}, {"end": end}, {"start": start, "end": end}]
     ends += [{"start": start, "closed": True}, {"end": end, "closed": True}]
     return Instance(vertices, edges, name=f"tiny-{seed}", **rng.choice(ends))
+
+
+def street_instance(seed, side=5, most_clusters=9):
+    """A grid with bends and dead ends, of every kind: too large for brute force, easy for a DP."""
+    rng = random.Random(seed)
+    oneway_share, windy_share = rng.choice([(0, 0), (0, 0), (0.2, 0), (0, 0.7)])
+    clusters, kind = (
+        range(rng.randint(most_clusters // 2, most_clusters)),
+        rng.choice(["edge", "vertex", "post"]),
+    )
+    cost = rng.choice(
+        [lambda rng: rng.randint(8, 12), lambda rng: rng.randint(1, 60), COST_KINDS["long decimal"]]
+    )
+    size = side * side
+    pairs = [
+        (v, v + step)
+        for v in range(size)
+        for step in (1, side)
+        if v + step < size and (step > 1 or (v + 1) % side)
+    ]
+    pairs += [(rng.randrange(size), size + spur) for spur in range(3)]
+    size += 3
+    serves = {place: [] for place in (range(size) if kind == "vertex" else pairs)}
+    for cluster in clusters:
+        for place in rng.sample(list(serves), 1 if kind == "post" else rng.randint(1, 3)):
+            serves[place].append(cluster)
+    edges = []
+    for u, v in pairs:
+        bends = list(range(size, size + rng.choice([0, 0, 0, 1, 4])))
+        size += len(bends)
+        oneway, chain = rng.random() < oneway_share, rng.choice([[u, *bends, v], [v, *bends, u]])
+        for tail, head in pairwise(chain):
+            back = cost(rng) if rng.random() < windy_share else None
+            names = serves.get((u, v), []) if kind == "edge" or tail == chain[0] else []
+            edges.append(Edge(tail, head, cost(rng), back, oneway, names))
+    vertices = [Vertex(v, serves=serves.get(v, [])) for v in range(size)]
+    start, end = rng.randrange(size), rng.randrange(size)
+    ends = [{}, {"closed": True}, {"start": start}, {"end": end}, {"start": start, "end": end}]
+    return Instance(
+        vertices, edges, name=f"streets-{seed}", **rng.choice([*ends, {"start": start, "closed": True}])
+    )

@@ -23,14 +23,19 @@ def _batch_option(metavar: str, help_text: str) -> Any:
 @with_reader
 def command(
     reader: Reader,
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instance files, or folders of them.")],
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Instance files, or folders of them.")
+    ],
     methods: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Exact methods to run. By default they are picked by size.")
+        str | None,
+        typer.Option(metavar="A,B", help="Exact methods to run. By default they are picked by size."),
     ] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     as_json: AsJson = False,
-    proof: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof that anyone can check.")] = None,
+    proof: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a proof that anyone can check.")
+    ] = None,
     output: RouteOutput = None,
     out: Annotated[Path | None, _batch_option("DIR", "The truth folder to write, or to go on with.")] = None,
     jobs: Annotated[int, _batch_option("N", "Worker processes.")] = 1,

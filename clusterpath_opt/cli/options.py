@@ -18,7 +18,7 @@ RouteOutput = Annotated[
 
 
 def refuse_to_overwrite(source: Path, *outputs: Path | None) -> None:
-    """Fail before a long run if an output can't be written, or would replace the instance or another output."""
+    """Fail before a long run if an output can't be written, or would replace the input or another output."""
     taken = [source.resolve()]
     for output in filter(None, outputs):
         if output.resolve() in taken:

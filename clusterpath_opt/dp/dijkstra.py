@@ -20,7 +20,11 @@ State = tuple[int, int, int]
 
 def solve(instance: Instance, run: Run) -> Outcome:
     """O(2^K E log(2^K V)) time and O(2^K V) memory; times the roots of a round trip from anywhere."""
-    network = Network.of(instance)
+    return search(Network.of(instance), run)
+
+
+def search(network: Network, run: Run) -> Outcome:
+    """The cheapest route on a network."""
     vertex_bits, moves = _service_bits(network)
     firsts = _first_vertices(network)
     _refuse_unless_it_fits(network, len(firsts) if network.closed else 1)

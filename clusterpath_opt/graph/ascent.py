@@ -7,7 +7,7 @@ The bound is the sum of all radii, less the most that any one start could save.
 
 import heapq
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,10 +19,9 @@ _ARCS_PER_CALL = 2_000_000
 
 
 class _Graph(NamedTuple):
-    """The arcs into each vertex, and what is left of each arc's cost."""
+    """The arcs, renumbered in the order of their heads, and what is left of each one's cost."""
 
     first: np.ndarray
-    arcs: np.ndarray
     tail: np.ndarray
     residual: np.ndarray
     start: int
@@ -35,6 +34,9 @@ class _Moats(NamedTuple):
     core: np.ndarray
     saving: np.ndarray
     distance: np.ndarray
+    """Of the settled vertices of one search; -1 elsewhere and between searches."""
+    queued: np.ndarray
+    """The least distance at which a vertex waits in the queue; -1 if it does not."""
 
 
 def ascent_bound(network: Network, should_stop: Callable[[], bool]) -> int:
@@ -43,9 +45,12 @@ def ascent_bound(network: Network, should_stop: Callable[[], bool]) -> int:
     arcs = arcs[np.argsort(network.head[arcs], kind="stable")]
     first = np.searchsorted(network.head[arcs], np.arange(size + 1))
     start = -1 if network.start is None else network.start
-    graph = _Graph(first, arcs, network.tail, network.cost.copy(), start)
-    ways = [_ways_of(network, cluster) for cluster in range(len(network.services))]
-    moats = _Moats(np.ones(len(ways), dtype=bool), np.full(size, -1), np.zeros(size, np.int64), np.full(size, -1))
+    graph = _Graph(first, network.tail[arcs], network.cost[arcs], start)
+    number = np.zeros(len(network.tail), dtype=np.int64)
+    number[arcs] = np.arange(len(arcs))
+    ways = [_ways_of(network, cluster, number) for cluster in range(len(network.services))]
+    core, distance, queued = np.full((3, size), -1, dtype=np.int64)
+    moats = _Moats(np.ones(len(ways), dtype=bool), core, np.zeros(size, np.int64), distance, queued)
     radius, longest = _first_radius(network), float(network.cost.sum(dtype=float))
     total = best = work = 0
     while moats.is_active.any() and radius <= 2 * longest + 1:
@@ -60,10 +65,10 @@ def ascent_bound(network: Network, should_stop: Callable[[], bool]) -> int:
     return best
 
 
-def _ways_of(network: Network, cluster: int) -> tuple[np.ndarray, np.ndarray]:
+def _ways_of(network: Network, cluster: int, number: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     edges, vertices = (np.array(part, dtype=np.int64) for part in network.services[cluster])
     arcs = np.concatenate([2 * edges, 2 * edges + 1])
-    return arcs[network.allowed[arcs]], vertices
+    return number[arcs[network.allowed[arcs]]], vertices
 
 
 def _first_radius(network: Network) -> float:
@@ -83,7 +88,7 @@ def _grow(
     graph: _Graph, moats: _Moats, cluster: int, serving_arcs: np.ndarray, vertices: np.ndarray, radius: int
 ) -> tuple[int, int]:
     """Widen one cluster's moat by at most `radius`. Returns by how much, and the arcs scanned."""
-    settled, radius, scanned = _within(graph, moats.distance, serving_arcs, vertices, radius)
+    settled, radius, scanned = _within(graph, moats, serving_arcs, vertices, radius)
     distance, has_core = moats.distance, False
     # A serving arc leads straight to the goal, so it pays its tail's whole distance.
     after = [
@@ -92,7 +97,7 @@ def _grow(
     ]
     for vertex in settled:
         moats.saving[vertex] += radius - distance[vertex]
-        for arc in graph.arcs[graph.first[vertex] : graph.first[vertex + 1]]:
+        for arc in range(graph.first[vertex], graph.first[vertex + 1]):
             behind = distance[graph.tail[arc]]
             graph.residual[arc] -= max(0, (behind if behind >= 0 else radius) - distance[vertex])
         # Once another moat lies within this one, growing that one is enough.
@@ -110,24 +115,29 @@ def _grow(
 
 @kernel
 def _within(
-    graph: _Graph, distance: np.ndarray, serving_arcs: np.ndarray, vertices: np.ndarray, radius: int
-) -> tuple[list[int], int, int]:
+    graph: _Graph, moats: _Moats, serving_arcs: np.ndarray, vertices: np.ndarray, radius: int
+) -> tuple[list[Any], int, int]:
     """Dijkstra's search back from the service. The radius shrinks so as not to pass a fixed start."""
     queue = [(np.int64(0), np.int64(vertex)) for vertex in vertices]
     for arc in serving_arcs:
         queue.append((graph.residual[arc], np.int64(graph.tail[arc])))
     heapq.heapify(queue)
+    distance, queued = moats.distance, moats.queued
     settled, scanned = [np.int64(0)][:0], len(queue)
     while queue and queue[0][0] <= radius:
         reach, vertex = heapq.heappop(queue)
         if distance[vertex] >= 0:
             continue
-        distance[vertex] = reach
+        distance[vertex], queued[vertex] = reach, -1
         settled.append(vertex)
         if vertex == graph.start:
-            radius = reach
+            radius = int(reach)
         scanned += graph.first[vertex + 1] - graph.first[vertex]
-        for arc in graph.arcs[graph.first[vertex] : graph.first[vertex + 1]]:
-            if distance[graph.tail[arc]] < 0 and reach + graph.residual[arc] <= radius:
-                heapq.heappush(queue, (reach + graph.residual[arc], np.int64(graph.tail[arc])))
+        for arc in range(graph.first[vertex], graph.first[vertex + 1]):
+            tail, further = graph.tail[arc], reach + graph.residual[arc]
+            if distance[tail] < 0 and further <= radius and not 0 <= queued[tail] <= further:
+                queued[tail] = further
+                heapq.heappush(queue, (further, np.int64(tail)))
+    for _, vertex in queue:
+        queued[vertex] = -1
     return settled, radius, scanned

@@ -24,7 +24,9 @@ def dominated_arcs(network: Network, should_stop: Callable[[], bool]) -> np.ndar
     arcs = np.flatnonzero(network.allowed)
     arcs = arcs[np.argsort(network.tail[arcs], kind="stable")]
     size = network.vertex_count
-    graph = _Graph(np.searchsorted(network.tail[arcs], np.arange(size + 1)), network.head[arcs], network.cost[arcs])
+    graph = _Graph(
+        np.searchsorted(network.tail[arcs], np.arange(size + 1)), network.head[arcs], network.cost[arcs]
+    )
     marks = np.zeros(len(arcs), dtype=bool)
     chunk = max(1, _ARCS_PER_CALL * size // (_MOST_SETTLED * len(arcs) + 1))
     for first in range(0, size, chunk):

@@ -60,7 +60,9 @@ class _Street(NamedTuple):
 def reduce(network: Network, rules: Rules, should_stop: Callable[[], bool]) -> Reduction:
     """Apply the rules until none applies. With no rule, the network stays as it is."""
     if not any(rules) or not network.services:
-        return Reduction(network, np.arange(network.vertex_count), [[2 * e] for e in range(network.edge_count)])
+        return Reduction(
+            network, np.arange(network.vertex_count), [[2 * e] for e in range(network.edge_count)]
+        )
     allowed = network.allowed
     if rules.dominated_edges:
         useless = dominated_arcs(network, should_stop) | (network.tail == network.head)

@@ -48,7 +48,6 @@ class LinearProgram:
         self._lower, self._upper = lower.astype(float), upper.astype(float)
         self._highs.addVars(len(cost), self._lower, self._upper)
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-        self.iterations = 0
 
     def add_rows(
         self, lower: np.ndarray, upper: np.ndarray, first: np.ndarray, columns: np.ndarray, values: np.ndarray
@@ -84,12 +83,14 @@ class LinearProgram:
         """Go on from the present basis, until the optimum, a limit, or an objective above `cutoff`."""
         self._set("objective_bound", cutoff)
         # Steepest edge halves the iterations, but setting it up costs more than a short look.
-        self._set("simplex_dual_edge_weight_strategy", _STEEPEST_EDGE if iterations == _NO_ITERATION_LIMIT else _DEVEX)
+        self._set(
+            "simplex_dual_edge_weight_strategy",
+            _STEEPEST_EDGE if iterations == _NO_ITERATION_LIMIT else _DEVEX,
+        )
         self._set("simplex_iteration_limit", iterations)
         # HiGHS counts all earlier solves of this object against the limit.
         self._set("time_limit", self._highs.getRunTime() + seconds if seconds < math.inf else math.inf)
         self._highs.run()
-        self.iterations += max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
         return _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
 
     def objective(self) -> float:
@@ -102,7 +103,7 @@ class LinearProgram:
 
     def ray(self) -> np.ndarray | None:
         """Row multipliers that show an infeasible LP to be so, if HiGHS has them."""
-        _, found, values = self._highs.getDualRay()
+        _, found, values = self._highs.getDualRay()  # type: ignore[attr-defined]
         return np.array(values) if found else None
 
     def basis(self) -> Basis:

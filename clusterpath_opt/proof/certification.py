@@ -1,6 +1,5 @@
 """Certifying an optimum: by independent exact methods that agree, by a checked proof, or both."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -142,7 +141,9 @@ class _Findings:
             if claimer.status == "infeasible":
                 problems.append(f"{claimer.method} says that no walk exists, but {found}")
             elif claimer.lower_bound is not None and claimer.lower_bound > walker.cost:
-                problems.append(f"{claimer.method} says that no walk costs under {claimer.lower_bound}, but {found}")
+                problems.append(
+                    f"{claimer.method} says that no walk costs under {claimer.lower_bound}, but {found}"
+                )
         return problems
 
     def is_cross_checked(self) -> bool:
@@ -156,11 +157,15 @@ class _Findings:
         checks = [check_walk(self._instance, walk.vertices, walk.edges) for walk in walks]
         best = min(checks, key=lambda check: check.cost or 0, default=None)
         stops = [run.stop_reason for run in self._runs if run.stop_reason != "finished"]
-        outcome = Outcome(best and best.route, stop_reason=stops[-1] if stops and not self._provers() else "finished")
+        outcome = Outcome(
+            best and best.route, stop_reason=stops[-1] if stops and not self._provers() else "finished"
+        )
         evidence = []
         if not problems:
             bounds = [exact(run.lower_bound) for run in self._runs if run.lower_bound is not None]
-            outcome.lower_bound = min(max(bounds), best.cost if best else math.inf) if bounds else None
+            if bounds:
+                # A bound that met a long decimal cost was printed as the nearest float, perhaps above it.
+                outcome.lower_bound = min([max(bounds), *(check.cost or Fraction(0) for check in checks)])
             outcome.infeasible = best is None and bool(plain_reason or self._provers())
             evidence = [CROSS_CHECKED] * self.is_cross_checked()
             evidence += [PROOF_CHECKED] * self._proof_settles(best and best.cost)
@@ -184,7 +189,7 @@ class _Findings:
 
     def _verdict(self, result: Result, evidence: list[str], problems: list[str]) -> str:
         if problems:
-            return "NOT CERTIFIED: the methods disagree or failed. This is a fault in clusterpath; please report it"
+            return "NOT CERTIFIED: the methods disagree or failed, which is a fault in clusterpath"
         claim = "no walk exists" if result.status == "infeasible" else f"the optimum is {result.cost}"
         provers = " and ".join(self._provers())
         if evidence:

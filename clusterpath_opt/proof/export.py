@@ -22,6 +22,11 @@ from .checker.records import FORMAT, VERSION
 def solve_with_proof(instance: Instance, run: Run) -> tuple[Outcome, bytes]:
     """Run `branch-cut` on the unreduced graph, and write down why its bound holds."""
     outcome, tree = explore(instance, run, NO_RULES, keep_record=True)
+    return outcome, proof_of(instance, outcome, tree)
+
+
+def proof_of(instance: Instance, outcome: Outcome, tree: Tree) -> bytes:
+    """The content of the proof file."""
     bound = outcome.lower_bound
     header = {
         "format": FORMAT,
@@ -31,7 +36,7 @@ def solve_with_proof(instance: Instance, run: Run) -> tuple[Outcome, bytes]:
         "bound": "infeasible" if bound is None else [bound.numerator, bound.denominator],
     }
     lines = (json.dumps(record, separators=(",", ":")) for record in [header, *_records(tree), ["end"]])
-    return outcome, gzip.compress("\n".join(lines).encode() + b"\n", compresslevel=5, mtime=0)
+    return gzip.compress("\n".join(lines).encode() + b"\n", compresslevel=5, mtime=0)
 
 
 def _records(tree: Tree) -> Iterator[list[Any]]:
@@ -66,8 +71,10 @@ def _needed_cases(tree: Tree) -> Iterator[tuple[Case, list[Step], int, bool]]:
     waiting = [(tree.root.case, 0)]
     while waiting:
         case, depth = waiting.pop()
-        steps = list({id(step): step for step in case.steps}.values())
-        closing = [i for i, step in enumerate(steps) if step.bound >= goal or (exact and step.bound > goal - 1)]
+        steps = case.steps
+        closing = [
+            i for i, step in enumerate(steps) if step.bound >= goal or (exact and step.bound > goal - 1)
+        ]
         if closing:
             steps = steps[: closing[0] + 1]
         elif case.split is not None:

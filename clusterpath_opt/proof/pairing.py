@@ -11,8 +11,10 @@ from ..labels import quoted
 from ..methods import METHODS
 from ..mip.flow_graph import flow_size
 
-_MOST_DP_SECONDS = 120.0
-_MOST_MIP_SECONDS = 60.0
+_MOST_SECONDS = 60.0
+"""For `dp` and for `mip`, when they were not asked for by name."""
+_USUAL_PRUNING = 10
+"""`dp` seldom takes more than its worst case divided by this."""
 _MOST_FLOW_VARIABLES = 16_000
 """Past this the flow model seldom finishes within a minute."""
 
@@ -35,10 +37,10 @@ def attempts_for(
         return _as_asked(checked_methods(methods), needs_proof)
     attempts = []
     dp = estimate(instance)
-    if dp.fits and dp.seconds <= min(_MOST_DP_SECONDS, time_limit):
-        attempts.append(Attempt("dp", 0.5, 2 * _MOST_DP_SECONDS))
+    if dp.fits and dp.seconds / _USUAL_PRUNING <= min(_MOST_SECONDS, time_limit):
+        attempts.append(Attempt("dp", 0.5, _MOST_SECONDS))
         if flow_size(instance) <= _MOST_FLOW_VARIABLES:
-            attempts.append(Attempt("mip", 0.6, _MOST_MIP_SECONDS))
+            attempts.append(Attempt("mip", 0.6, _MOST_SECONDS))
     return [*attempts, Attempt("branch-cut", with_proof=True, is_fallback=not needs_proof)]
 
 

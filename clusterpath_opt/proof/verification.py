@@ -24,7 +24,7 @@ _STATED_COST_TOLERANCE = Fraction(1, 10**9)
 class Verification:
     """What `verify` found. It is true if nothing is wrong.
 
-    `lower_bound`, `exact_lower_bound` (a fraction as text), `gap` and `optimal` rest on a checked proof alone.
+    Only a checked proof sets `lower_bound`, `exact_lower_bound` (a fraction as text), `gap` and `optimal`.
     """
 
     problems: tuple[str, ...]
@@ -120,7 +120,11 @@ def _wrong_statements(instance: Instance, stated: Result, cost: Fraction | None)
     problems = []
     if stated.cost is not None and _differ(instance, stated.cost, cost):
         problems.append(f"the stated cost is {stated.cost}, but the walk costs {plain(cost)}")
-    if stated.lower_bound is not None and stated.lower_bound > cost and _differ(instance, stated.lower_bound, cost):
+    if (
+        stated.lower_bound is not None
+        and stated.lower_bound > cost
+        and _differ(instance, stated.lower_bound, cost)
+    ):
         problems.append(f"the stated lower bound {stated.lower_bound} is above the walk's cost {plain(cost)}")
     if stated.status == "infeasible":
         problems.append("the result says infeasible, yet it holds a walk")

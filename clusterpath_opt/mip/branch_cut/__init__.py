@@ -44,4 +44,6 @@ def explore(
     details = {"nodes": tree.node_count, "rows": len(tree.pool.descriptions)}
     if (bound := tree.lower_bound()) == math.inf:
         return Outcome(infeasible=True, details=details), tree
-    return Outcome(incumbent.route, network.user_cost(int(bound)), stop_reason=stop_reason, details=details), tree
+    return Outcome(
+        incumbent.route, network.user_cost(int(bound)), stop_reason=stop_reason, details=details
+    ), tree

@@ -36,7 +36,10 @@ def base_rows(model: Model) -> tuple[Rows, list[Description]]:
     if model.directed:
         edges = np.flatnonzero(model.is_kind("serving") | model.is_kind("required"))
         balance = (leaves - enters) @ expressions(model, links.net)
-        blocks += [("balance", list(range(size - 1)), balance[:-1]), ("use", edges.tolist(), (count - used)[edges])]
+        blocks += [
+            ("balance", list(range(size - 1)), balance[:-1]),
+            ("use", edges.tolist(), (count - used)[edges]),
+        ]
     descriptions = [
         Description(family, index, np.array([index] if family in EQUATIONS else [], dtype=np.int64))
         for family, indices, _ in blocks
@@ -66,7 +69,11 @@ def rows_of(matrix: csr_matrix) -> Rows:
     rhs = -matrix[:, -1].toarray().ravel().astype(float)
     first, columns, values = linear.indptr, linear.indices, linear.data
     return Rows(
-        first.astype(np.int64), columns.astype(np.int32), values.astype(np.int32), rhs, np.zeros(len(rhs), bool)
+        first.astype(np.int64),
+        columns.astype(np.int32),
+        values.astype(np.int32),
+        rhs,
+        np.zeros(len(rhs), bool),
     )
 
 

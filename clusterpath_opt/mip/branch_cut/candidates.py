@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix, identity, triu, vstack
+from scipy.sparse import csr_matrix, identity, vstack
 
 from .base_rows import expressions, indicator, open_clusters, rows_of
 from .model import Model
-from .pool import Rows
-from .tune import T
+from .pool import NO_ITEMS, Rows
 
 
 class Candidates(NamedTuple):
@@ -24,34 +23,48 @@ class Candidates(NamedTuple):
 
 
 def candidates_of(model: Model) -> Candidates:
-    """Columns; whether an edge is used; whether an end lies near a cluster; borders of vertices and clusters."""
-    links, size = model.links, model.depot + 1
-    link_ids, width = np.arange(len(links.u)), len(model.cost)
-    count = expressions(model, links.count)
-    at_u, at_v = (indicator(end, link_ids, size, len(link_ids)) for end in (links.u, links.v))
-    is_street = (links.u != model.depot).astype(np.int32)
-    streets = (at_u.multiply(is_street) @ at_v.T).tocsr()
-
+    """A family for each block below. A region is the set of vertices that a cluster touches."""
+    links, size, edge_count = model.links, model.depot + 1, model.network.edge_count
     members = [model.touching(cluster) for cluster in open_clusters(model)]
     owner = np.repeat(np.arange(len(members)), [len(vertices) for vertices in members])
-    regions = indicator(owner, np.concatenate([*members, owner[:0]]), len(members), size)
-    near = (regions + regions @ (streets + streets.T)).sign()
-    wider = (near @ regions.T @ regions).sign()
+    member = np.concatenate([*members, NO_ITEMS])
+    regions = indicator(owner, member, len(members), size)
+    u, v = links.u[:edge_count], links.v[:edge_count]
+    neighbours = indicator(np.concatenate([u, v]), np.concatenate([v, u]), size, size)
+    with_neighbouring_regions = ((regions @ neighbours + regions) @ regions.T).sign() @ regions
+
+    link_ids = np.arange(len(links.u))
     taken = expressions(model, np.sign(links.count) * (np.arange(model.slots + 1) < model.slots))
-    ends = at_v.multiply(1 - is_street) @ taken
-    a, b = regions @ at_u.multiply(is_street), regions @ at_v.multiply(is_street)
-    pairs = triu(a @ b.T + b @ a.T, 1).tocoo()
-    a, b = a.tocsr(), b.tocsr()
-    between = (a[pairs.row].multiply(b[pairs.col]) + b[pairs.row].multiply(a[pairs.col])).sign() @ taken
-    sums = [identity(width + 1, dtype=np.int32, format="csr")[:width], taken[: model.network.edge_count], regions @ ends, wider @ ends, between]
-    sets = [identity(size, dtype=np.int32, format="csr")[:-1], regions]
-    borders = [abs(vertices @ (at_u - at_v)) @ count for vertices in sets]
+    ends_at = indicator(links.v[edge_count:], link_ids[edge_count:], size, len(link_ids)) @ taken
+    home = np.full(size, -1)
+    home[member] = owner
+    sums = [
+        _identity(len(model.cost) + 1)[:-1],
+        taken[:edge_count],
+        regions @ ends_at,
+        with_neighbouring_regions.sign() @ ends_at,
+        _links_between(home[links.u], home[links.v], len(members)) @ taken,
+    ]
+    sets = [_identity(size)[:-1], regions]
+    leaves, enters = (indicator(end, link_ids, size, len(link_ids)) for end in (links.u, links.v))
+    borders = [abs(vertices @ (leaves - enters)) @ expressions(model, links.count) for vertices in sets]
+
     heights = [block.shape[0] for block in sums + borders]
     family = np.repeat(np.arange(len(heights)), heights)
     no_sets = csr_matrix((sum(heights[: len(sums)]), size), dtype=np.int32)
+    rows = rows_of(vstack(sums + borders, format="csr"))
     return Candidates(
-        rows_of(vstack(sums + borders, format="csr")),
-        np.where(family < len(sums), 1, 2),
-        family,
-        vstack([no_sets, *sets], format="csr"),
+        rows, np.where(family < len(sums), 1, 2), family, vstack([no_sets, *sets], format="csr")
     )
+
+
+def _links_between(first: np.ndarray, second: np.ndarray, region_count: int) -> csr_matrix:
+    """A row for each pair of regions that links join. `first` and `second` hold the regions of their ends."""
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    joining = np.flatnonzero((low >= 0) & (low < high))
+    pairs, pair = np.unique(low[joining] * region_count + high[joining], return_inverse=True)
+    return indicator(pair, joining, len(pairs), len(first))
+
+
+def _identity(size: int) -> csr_matrix:
+    return identity(size, dtype=np.int32, format="csr")

@@ -1,6 +1,5 @@
 """Connectivity cuts: the tour crosses into a set twice, or serves the cluster outside it."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +11,11 @@ from .base_rows import open_clusters
 from .expressions import add_border, add_expression
 from .flows import EPSILON, Flow, new_flow, push, restricted
 from .model import Clusters, Incidence, Links, Model
-from .tune import T
 from .pool import Description, Rows, compress
 
 _LEAST_VIOLATION = 0.01
-_CREEP = float(os.environ.get("CREEP", 1e-3))
+_CREEP = 0.02
 """Capacity added to every link, so that among nearly minimal cuts one with few links is found."""
-_NESTED = int(os.environ.get("NESTED", 2))
-"""Cuts sought for one cluster, each beyond the one before."""
 
 
 class _Point(NamedTuple):
@@ -28,8 +24,8 @@ class _Point(NamedTuple):
     capacity: np.ndarray
     used: np.ndarray
     columns: np.ndarray
-    creep: float
     nested: int
+    """How many cuts to seek for one cluster, each beyond the one before."""
 
 
 class Connectivity:
@@ -41,22 +37,24 @@ class Connectivity:
         self._targets = np.concatenate([open_clusters(model), _group_leaders(model)])
         self._next = 0
 
-    def separate(self, point: np.ndarray, live: np.ndarray, most: int) -> tuple[Rows, list[Description]]:
+    def separate(
+        self, point: np.ndarray, live: np.ndarray, most: int, nested: int
+    ) -> tuple[Rows, list[Description]]:
         """At most `most` violated cuts. `live` marks the links that may still be taken."""
         model = self._model
         # A cut through a required edge is left to the parity rows.
         capacity = np.where(self._required, 2.0, model.evaluate(model.links.count, point))
-        values = _Point(capacity, model.evaluate(model.links.used, point), point, T("CREEP",0.02), T("NESTED",2))
+        values = _Point(capacity, model.evaluate(model.links.used, point), point, nested)
         graphs = restricted(model.incidence, capacity > EPSILON), restricted(model.incidence, live)
         inside, owner = np.zeros((most, model.depot + 1), dtype=bool), np.zeros(most, dtype=np.int64)
         # A round that fills up goes on next time from where it stopped.
         targets = np.roll(self._targets, -self._next)
         found, tried = _find(*graphs, model.links, model.clusters, values, self._flow, targets, inside, owner)
         self._next = (self._next + tried) % max(1, len(targets))
-        return connectivity_rows(model, inside[:found], owner[:found])
+        return _rows(model, inside[:found], owner[:found])
 
 
-def connectivity_rows(model: Model, inside: np.ndarray, owner: np.ndarray) -> tuple[Rows, list[Description]]:
+def _rows(model: Model, inside: np.ndarray, owner: np.ndarray) -> tuple[Rows, list[Description]]:
     """The row of each vertex set and its cluster."""
     dense = np.zeros((len(owner), len(model.cost) + 1), dtype=np.int32)
     _fill(dense, model.links, model.clusters, inside, owner)
@@ -98,7 +96,7 @@ def _find(
         first = found
         _record(flow, targets[tried], inside, owner, found)
         for arc in graph.arc:
-            flow.residual[arc] = point.creep + (flow.residual[arc] if point.capacity[arc >> 1] > EPSILON else 0.0)
+            flow.residual[arc] = _CREEP + (flow.residual[arc] if point.capacity[arc >> 1] > EPSILON else 0.0)
         for _ in range(point.nested):
             sent += push(graph, flow, sources, depot, enough - sent)
             if sent >= enough - EPSILON:

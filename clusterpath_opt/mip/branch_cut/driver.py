@@ -12,22 +12,33 @@ from ...graph.network import Network
 from ...run import Run
 from .scout import Scout
 from .tree import Tree
-from .tune import T
 from .worker import Worker
 
 _SCOUT_SHARE = 0.15
 """Once the root is done, the second thread spends this share of its time looking for walks."""
 _SPARE_MEMORY = 2**29
+_REPORT_SECONDS = 0.2
+
+
+class _Quit(threading.Event):
+    """Set by either thread when it is through, and by the user's Ctrl-C."""
+
+    def __init__(self, interrupt: threading.Event) -> None:
+        super().__init__()
+        self._interrupt = interrupt
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._interrupt.is_set()
 
 
 class Driver:
     """The calling thread solves the root while the second looks for walks; then both take nodes."""
 
     def __init__(self, network: Network, tree: Tree, run: Run) -> None:
-        self._network, self._tree, self._run = network, tree, run
-        self._quit = threading.Event()
-        self._side_run = replace(run, interrupt=self._quit, progress=None)
-        self._scout = Scout(network, tree.incumbent, self._side_run)
+        self._network, self._tree, self._outer = network, tree, run
+        self._run = run.stage(math.inf)
+        self._run.interrupt = _Quit(run.interrupt)
+        self._scout = Scout(network, tree.incumbent, replace(self._run, progress=None))
         self._root_columns: np.ndarray | None = None
         self._last_report = -math.inf
         self._is_out_of_memory = False
@@ -36,56 +47,61 @@ class Driver:
         """Return why the search stopped."""
         with ThreadPoolExecutor(1) as executor:
             second = executor.submit(self._assist)
+            second.add_done_callback(lambda _: self._run.interrupt.set())
             try:
-                self._lead(lambda: second.done() and second.result())
+                self._lead()
             finally:
-                self._quit.set()
+                self._run.interrupt.set()
             second.result()
+        if self._tree.lower_bound() >= self._tree.incumbent.goal:
+            return "finished"
         if self._is_out_of_memory:
             return "memory_limit"
-        is_proven = self._tree.lower_bound() >= self._tree.incumbent.goal
-        return self._run.stop_reason() if self._run.should_stop() and not is_proven else "finished"
+        return self._outer.stop_reason() if self._outer.should_stop() else "finished"
 
-    def _lead(self, check_on_second) -> None:
+    def _lead(self) -> None:
         tree = self._tree
-        worker = Worker(tree, self._run, tree.model.upper > 0, self._after_round)
+        worker = Worker(tree, self._run, tree.model.upper > 0, self._note_and_report)
         children = worker.process(tree.root)
         self._root_columns = worker.relaxation.present
         tree.settle(tree.root, children)
-        while not (tree.is_done() or self._run.should_stop() or self._is_out_of_memory):
-            check_on_second()
+        while not (tree.is_done() or self._run.should_stop()):
             self._take_node(worker)
             self._report()
 
     def _assist(self) -> None:
-        worker, began = None, 0.0
-        while not self._side_run.should_stop():
-            if self._root_columns is None or self._scout.seconds < began + _SCOUT_SHARE * (self._run.clock.elapsed() - began):
-                self._scout.go_out()
-                began = self._scout.seconds if self._root_columns is None else began
+        scout, clock = self._scout, self._run.clock
+        while self._root_columns is None and not self._run.should_stop():
+            scout.go_out()
+        scout.seconds, began, worker = 0.0, clock.elapsed(), None
+        while self._root_columns is not None and not self._run.should_stop():
+            if scout.seconds + _REPORT_SECONDS < _SCOUT_SHARE * (clock.elapsed() - began):
+                scout.go_out()
             else:
-                worker = worker or Worker(self._tree, self._side_run, self._root_columns, self._note_point)
+                worker = worker or Worker(self._tree, self._run, self._root_columns, self._note)
                 self._take_node(worker)
 
     def _take_node(self, worker: Worker) -> None:
         if (node := self._tree.take(0.01)) is not None:
             self._tree.settle(node, worker.process(node))
 
-    def _note_point(self, point: np.ndarray) -> None:
+    def _note(self, point: np.ndarray) -> None:
         model = self._tree.model
         self._scout.favoured = model.evaluate(model.links.count, point)[: model.network.edge_count]
 
-    def _after_round(self, point: np.ndarray) -> None:
-        self._note_point(point)
+    def _note_and_report(self, point: np.ndarray) -> None:
+        self._note(point)
         self._report()
 
     def _report(self) -> None:
-        if (now := self._run.clock.elapsed()) < self._last_report + 0.2:
+        if (now := self._run.clock.elapsed()) < self._last_report + _REPORT_SECONDS:
             return
         self._last_report = now
         cost, bound = (
             None if value == math.inf else self._network.user_cost(int(value))
             for value in (self._tree.incumbent.cost, self._tree.lower_bound())
         )
-        self._run.report(cost, bound)
-        self._is_out_of_memory = psutil.virtual_memory().available < _SPARE_MEMORY
+        self._outer.report(cost, bound)
+        if psutil.virtual_memory().available < _SPARE_MEMORY:
+            self._is_out_of_memory = True
+            self._run.interrupt.set()

@@ -34,7 +34,9 @@ class Incumbent:
                 self.route, self.cost = route, cost
                 self.goal = cost if self._network.exact else cost - math.ceil(cost * _INEXACT_GAP)
                 threshold = self.goal - self._network.exact
-                self.threshold = threshold if float(threshold) == threshold else math.nextafter(threshold, math.inf)
+                self.threshold = (
+                    threshold if float(threshold) == threshold else math.nextafter(threshold, math.inf)
+                )
 
 
 def route_at(model: Model, point: np.ndarray) -> Route | None:
@@ -54,12 +56,16 @@ def route_at(model: Model, point: np.ndarray) -> Route | None:
     if not nx.is_eulerian(tour) or tour.degree(model.depot) != 2:
         return None
     steps = list(nx.eulerian_circuit(tour, model.depot, keys=True))
-    if not model.directed and (network.start not in (None, steps[0][1]) or network.end not in (None, steps[-1][0])):
+    if not model.directed and (
+        network.start not in (None, steps[0][1]) or network.end not in (None, steps[-1][0])
+    ):
         steps = [(head, tail, key) for tail, head, key in reversed(steps)]
     arcs = []
     for tail, head, key in steps[1:-1]:
         arc = tour.edges[tail, head, key]["arc"]
         arcs.append(arc if network.tail[arc] == tail else arc ^ 1)
     vertices, edges = set(tour), {arc // 2 for arc in arcs}
-    missed = any(edges.isdisjoint(ways.edges) and vertices.isdisjoint(ways.vertices) for ways in model.services)
+    missed = any(
+        edges.isdisjoint(ways.edges) and vertices.isdisjoint(ways.vertices) for ways in model.services
+    )
     return None if missed else Route(steps[0][1], arcs)

@@ -62,7 +62,7 @@ class Node:
     bound: float
     case: Case
     depth: int = 0
-    narrowing: Narrowing = Narrowing()
+    narrowing: Narrowing = field(default_factory=Narrowing)
     branch_rows: np.ndarray = field(default_factory=lambda: NO_ITEMS)
     snapshot: Snapshot | None = None
     origin: Origin | None = None

@@ -39,7 +39,9 @@ class Parity:
         weight = np.minimum(*distances)
         support = restricted(model.incidence, distances.to_even > EPSILON)
         parent = _cut_tree(restricted(model.incidence, weight > EPSILON), weight, self._flow)
-        found = _Found(np.zeros((most, model.depot + 1), dtype=bool), np.zeros((most, len(weight)), dtype=bool))
+        found = _Found(
+            np.zeros((most, model.depot + 1), dtype=bool), np.zeros((most, len(weight)), dtype=bool)
+        )
         count = _find(support, restricted(model.incidence, live), distances, parent, found)
         dense = np.zeros((count, len(model.cost) + 1), dtype=np.int32)
         _fill(dense, links, found)
@@ -96,7 +98,9 @@ def _component_roots(graph: Incidence) -> np.ndarray:
 
 
 @kernel
-def _find(support: Incidence, graph: Incidence, distances: _Distances, parent: np.ndarray, found: _Found) -> int:
+def _find(
+    support: Incidence, graph: Incidence, distances: _Distances, parent: np.ndarray, found: _Found
+) -> int:
     size, count = len(parent), 0
     members, child, sibling = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
     for vertex in range(size):

@@ -42,7 +42,11 @@ class Pool:
 
     def __init__(self) -> None:
         self.rows = Rows(
-            np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0), np.zeros(0, bool)
+            np.zeros(1, np.int64),
+            np.zeros(0, np.int32),
+            np.zeros(0, np.int32),
+            np.zeros(0),
+            np.zeros(0, bool),
         )
         self.descriptions: list[Description] = []
         self._id_of: dict[int, int] = {}
@@ -67,19 +71,20 @@ class Pool:
             return ids
 
     def keep_in_mind(self, ids: np.ndarray) -> None:
-        """Have `violated` look at these rows for a while. Rows of a branch must never be passed here."""
+        """Have `scan` look at these rows for a while. Rows of a branch must never be passed here."""
         with self._lock:
             self._last_wanted[ids] = self._rounds + 1
 
-    def violated(self, point: np.ndarray, most_recent: int) -> np.ndarray:
-        """The rows that the point violates, among the `most_recent` that were wanted last."""
+    def scan(self, point: np.ndarray, most_recent: int) -> tuple[np.ndarray, np.ndarray]:
+        """Of the rows that were wanted last: those that the point violates, and those that it just meets."""
         with self._lock:
             self._rounds += 1
             ids = np.flatnonzero(self._last_wanted)
             if len(ids) > 1.2 * most_recent:
                 stale = np.argpartition(self._last_wanted[ids], len(ids) - most_recent)[:-most_recent]
                 self._last_wanted[ids[stale]] = 0
-        return ids[slacks(self.rows, ids, point) < -1e-4]
+        slack = slacks(self.rows, ids, point)
+        return ids[slack < -1e-4], ids[np.abs(slack) <= 1e-4]
 
     def _reserve(self, row_count: int, entry_count: int) -> None:
         first, columns, values, rhs, is_equation = self.rows

@@ -1,7 +1,6 @@
 """One worker's LP: a choice of the pool's rows over the columns that are not fixed for good."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -108,15 +107,12 @@ class Relaxation:
         point[self._columns] = values
         return point, duals * self._scale
 
-    def rays(self) -> Iterator[np.ndarray]:
+    def ray(self) -> np.ndarray:
         """Multipliers that may show an infeasible LP to be so."""
         if (ray := self.lp.ray()) is not None:
-            yield ray
-        # HiGHS gives no ray for a row that has lost all its columns.
-        yield -np.sign(slacks(self._pool.rows, self.ids, np.zeros(len(self.present)))) * (
-            slacks(self._pool.rows, self.ids, np.sqrt(np.arange(len(self.present)) + 2) * self.present)
-            == -self._pool.rows.rhs[self.ids]
-        )
+            return ray
+        # HiGHS has no ray for an LP without entries. There, the rows that ask for something are the ray.
+        return np.sign(self._pool.rows.rhs[self.ids])
 
     def _set_columns(self, present: np.ndarray) -> None:
         self.present, self._columns = present, np.flatnonzero(present)
@@ -132,7 +128,11 @@ def _project(rows: Rows, ids: np.ndarray, position: np.ndarray) -> tuple[np.ndar
     size = 0
     for row in ids:
         size += rows.first[row + 1] - rows.first[row]
-    first, columns, values = np.zeros(len(ids), np.int32), np.zeros(size, np.int32), np.zeros(size, np.float64)
+    first, columns, values = (
+        np.zeros(len(ids), np.int32),
+        np.zeros(size, np.int32),
+        np.zeros(size, np.float64),
+    )
     size = 0
     for index in range(len(ids)):
         first[index] = size

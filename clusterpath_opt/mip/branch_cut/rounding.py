@@ -6,7 +6,6 @@ visits to each vertex. Gaussian elimination finds sets of rows whose slacks must
 yet sum to less than 1 at the LP's point.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +14,13 @@ from ...jit import inline_kernel, kernel
 from .expressions import add_border
 from .flows import restricted
 from .model import Incidence, Links, Model
-from .pool import Description, Pool, Rows, compress, slacks
+from .pool import NO_ITEMS, Description, Pool, Rows, compress, slacks
 
 _ZERO = 1e-6
-_MOST_SLACK = float(os.environ.get("RSLACK", 0.3))
-_MOST_TOTAL = float(os.environ.get("RTOTAL", 0.7))
-_MOST_PARENTS = int(os.environ.get("RPAR", 40))
+_MOST_SLACK = 0.3
+_MOST_TOTAL = 0.7
+"""The slacks of a cut's parents must sum to less; at 1 it is no longer violated."""
+_MOST_CANDIDATES, _MOST_PARENTS = 4_000, 100
 _LARGEST_COEFFICIENT = 64
 _MOST_BITS = 12_000
 """Elimination takes cubic time, so larger systems are not tried."""
@@ -70,16 +70,20 @@ class Rounding:
         box = _Box(point, model.lower, model.upper, nearest)
         parents, slack = self._parents(ids, point)
         count = model.evaluate(links.count, point) * (links.u != links.v)
-        visits = (np.bincount(links.u, count, model.depot + 1) + np.bincount(links.v, count, model.depot + 1)) / 2
+        visits = (
+            np.bincount(links.u, count, model.depot + 1) + np.bincount(links.v, count, model.depot + 1)
+        ) / 2
         layout = _layout(np.abs(point - nearest), visits, slack)
         if layout.constant > _MOST_BITS:
             return compress(np.zeros((0, 1), dtype=np.int32)), []
-        vertex_bits = _vertex_equations(links, model.incidence, box, layout)
-        system = np.concatenate([vertex_bits[visits > _ZERO], _row_equations(
-            self._pool.rows, parents, links, restricted(model.incidence, count > _ZERO), box, layout
-        )])
+        support = restricted(model.incidence, count > _ZERO)
+        of_vertices = _vertex_equations(links, model.incidence, box, layout)[visits > _ZERO]
+        system = np.concatenate(
+            [of_vertices, _row_equations(self._pool.rows, parents, links, support, box, layout)]
+        )
         _eliminate(system, len(layout.value))
-        bits = np.unpackbits(_promising(system, layout).view(np.uint8), axis=1, bitorder="little").view(bool)
+        promising = system[_odd_and_small(system, layout)].astype("<i8")
+        bits = np.unpackbits(promising.view(np.uint8), axis=1, bitorder="little").view(bool)
         sizes = bits[:, layout.of_parent].sum(axis=1)
         order = np.argsort(sizes, kind="stable")
         chosen = bits[order[(sizes[order] > 0) & (sizes[order] <= _MOST_PARENTS)][:most]]
@@ -87,20 +91,23 @@ class Rounding:
 
     def _parents(self, ids: np.ndarray, point: np.ndarray) -> tuple[_Parents, np.ndarray]:
         slack = slacks(self._pool.rows, ids, point)
-        near = slack < 2 * _MOST_SLACK
+        near, first = np.flatnonzero(slack < 2 * _MOST_SLACK), self._pool.rows.first
+        # Short rows pivot first, which keeps the cuts sparse.
+        near = near[np.argsort(first[ids[near] + 1] - first[ids[near]], kind="stable")[:_MOST_CANDIDATES]]
         ids, slack = ids[near], slack[near]
         sets = [self._pool.descriptions[row].vertices for row in ids.tolist()]
         sizes = np.array([len(vertices) for vertices in sets], dtype=np.int64)
         weight = np.where(sizes > 0, 1, 2)
         first = np.concatenate([[0], np.cumsum(sizes)])
-        return _Parents(ids, weight, first, np.concatenate(sets)), slack * weight / 2
+        return _Parents(ids, weight, first, np.concatenate([*sets, NO_ITEMS])), slack * weight / 2
 
     def _rows(
         self, chosen: np.ndarray, layout: _Layout, parents: _Parents, box: _Box, graph: Incidence
     ) -> tuple[Rows, list[Description]]:
         model = self._model
         dense = np.zeros((len(chosen), len(model.cost) + 1), dtype=np.int32)
-        visited, descriptions = layout.of_vertex >= 0, []
+        visited = layout.of_vertex >= 0
+        descriptions: list[Description] = []
         for bits in chosen:
             members = bits[layout.of_parent].nonzero()[0]
             inside, down = bits[layout.of_vertex] & visited, np.zeros(len(model.cost), dtype=bool)
@@ -142,7 +149,7 @@ def _is_set(bits: np.ndarray, bit: int) -> bool:
 
 
 @inline_kernel
-def _flip_column(bits: np.ndarray, column: int, box: _Box, layout: _Layout) -> None:
+def _flip_column(bits: np.ndarray, column: int | np.int64, box: _Box, layout: _Layout) -> None:
     """Add a column, which is its distance from the nearer bound plus that bound."""
     _flip(bits, layout.of_column[column])
     if box.nearest[column] & 1:
@@ -248,12 +255,10 @@ def _odd_and_small(system: np.ndarray, layout: _Layout) -> np.ndarray:
     return keep
 
 
-def _promising(system: np.ndarray, layout: _Layout) -> np.ndarray:
-    return system[_odd_and_small(system, layout)].astype("<i8")
-
-
 @kernel
-def _sum_parents(row: np.ndarray, inside: np.ndarray, rows: Rows, parents: _Parents, members: np.ndarray) -> None:
+def _sum_parents(
+    row: np.ndarray, inside: np.ndarray, rows: Rows, parents: _Parents, members: np.ndarray
+) -> None:
     """Add up the parents. Each two of their sets that hold a vertex switch it in or out of `inside`."""
     seen_odd = np.zeros(len(inside), np.bool_)
     for parent in members:
@@ -305,4 +310,4 @@ def _round(row: np.ndarray, down: np.ndarray, inside: np.ndarray, links: Links, 
         slack += row[column] * box.point[column]
         largest = max(largest, abs(row[column]))
     row[last] = (constant - ((constant - border[last]) & 3)) >> 1
-    return slack + row[last] < -0.1 and largest <= _LARGEST_COEFFICIENT and abs(constant) < 2**30
+    return bool(slack + row[last] < -0.1 and largest <= _LARGEST_COEFFICIENT and abs(constant) < 2**30)

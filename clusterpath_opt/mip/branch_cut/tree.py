@@ -88,7 +88,11 @@ class Tree:
     def lower_bound(self) -> float:
         """In the network's integer costs; infinite if no walk exists."""
         with self._changed:
-            bounds = [self._unresolved, *(node.bound for node in self._busy), *(top[0] for top in self._open[:1])]
+            bounds = [
+                self._unresolved,
+                *(node.bound for node in self._busy),
+                *(top[0] for top in self._open[:1]),
+            ]
         lowest = min(bounds)
         if lowest < math.inf:
             lowest = max(0, math.ceil(lowest) if self.model.network.exact else math.floor(lowest))

@@ -1,4 +1,4 @@
-"""The tree of cases. It shows that no integer point of the box that meets the rows costs less than the goal."""
+"""The tree of cases. It shows that no integer point that meets the rows costs less than the goal."""
 
 from typing import Any, NamedTuple
 
@@ -39,7 +39,9 @@ def check_cases(program: Program, rows: list[Row], goal: int | None, records: Re
     records.finish()
 
 
-def _step(program: Program, rows: list[Row], goal: int | None, case: _Case, name: str, fields: list[Any]) -> bool:
+def _step(
+    program: Program, rows: list[Row], goal: int | None, case: _Case, name: str, fields: list[Any]
+) -> bool:
     """Whether the multipliers close the case. If they don't, they narrow its box."""
     weighted = _weighted_sum(program, rows, case, fields[0], fields[1])
     scale = fraction(fields[2], "the scale") / program.unit if name == "bound" else None
@@ -56,7 +58,9 @@ def _step(program: Program, rows: list[Row], goal: int | None, case: _Case, name
         reduced = [cost * below - value * above for cost, value in zip(costs, weighted, strict=True)]
         limit = (goal - 1) * below
     least = reduced.pop()
-    least += sum(r * (low if r > 0 else up) for r, low, up in zip(reduced, case.lower, case.upper, strict=True))
+    least += sum(
+        r * (low if r > 0 else up) for r, low, up in zip(reduced, case.lower, case.upper, strict=True)
+    )
     if least > limit:
         return True
     for column, rate in enumerate(reduced):
@@ -93,7 +97,10 @@ def _split(program: Program, case: _Case, columns: Any, vertices: Any, value: An
     quantity = program.crossings(inside) if inside else combine((1, {column: 1}) for column in columns)
     at_most = combine([(-1, quantity), (value, {ONE: 1})])
     at_least = combine([(1, quantity), (-value - (2 if inside else 1), {ONE: 1})])
-    low, high = (_Case(list(case.lower), list(case.upper), (*case.path, Row(row)), False) for row in (at_most, at_least))
+    low, high = (
+        _Case(list(case.lower), list(case.upper), (*case.path, Row(row)), False)
+        for row in (at_most, at_least)
+    )
     for column in columns if len(columns) == 1 else []:
         low.upper[column] = min(low.upper[column], value)
         high.lower[column] = max(high.lower[column], value + 1)

@@ -64,7 +64,9 @@ class Program:
         """For each vertex that serves, the column that holds half its degree."""
         for vertex in sorted({vertex for _, vertices in self.clusters for vertex in vertices}):
             degree = self.crossings({vertex})
-            most = sum(factor * (1 if column == ONE else self.upper[column]) for column, factor in degree.items())
+            most = sum(
+                factor * (1 if column == ONE else self.upper[column]) for column, factor in degree.items()
+            )
             (self.visits[vertex],) = self._columns([(0, 0, most // 2)])
 
     def border(self, inside: set[int]) -> list[int]:
@@ -85,11 +87,16 @@ class Program:
 
     def _add_edges(self, edges: list[Any], position: dict[Any, int]) -> None:
         costs = [
-            (Fraction(str(edge.cost)), Fraction(str(edge.cost if edge.reverse_cost is None else edge.reverse_cost)))
+            (
+                Fraction(str(edge.cost)),
+                Fraction(str(edge.cost if edge.reverse_cost is None else edge.reverse_cost)),
+            )
             for edge in edges
         ]
         denominator = lcm(*(cost.denominator for pair in costs for cost in pair))
-        self.unit = Fraction(gcd(*(int(cost * denominator) for pair in costs for cost in pair)) or 1, denominator)
+        self.unit = Fraction(
+            gcd(*(int(cost * denominator) for pair in costs for cost in pair)) or 1, denominator
+        )
         serving = {edge for members, _ in self.clusters for edge in members}
         required = {members[0] for members, vertices in self.clusters if len(members) == 1 and not vertices}
         for index, (edge, pair) in enumerate(zip(edges, costs, strict=True)):
@@ -107,11 +114,15 @@ class Program:
             elif index in required:
                 self.fixed_cost += min(forward, backward)
                 _, again = self._columns([(0, 0, 0), (min(forward, backward), 0, 1)])
-                self.links.append(Link(u, v, {ONE: 1, again: 1}, {ONE: 1}, {ONE: 1, again: -1}, {again: 1}, {}))
+                self.links.append(
+                    Link(u, v, {ONE: 1, again: 1}, {ONE: 1}, {ONE: 1, again: -1}, {again: 1}, {})
+                )
             else:
                 self._add_undirected(u, v, min(forward, backward), (0, 1), (0, 1))
 
-    def _add_undirected(self, u: int, v: int, cost: int, once: tuple[int, int], twice: tuple[int, int]) -> None:
+    def _add_undirected(
+        self, u: int, v: int, cost: int, once: tuple[int, int], twice: tuple[int, int]
+    ) -> None:
         one, two = self._columns([(cost, *once), (2 * cost, *twice)])
         self.links.append(Link(u, v, {one: 1, two: 2}, {one: 1, two: 1}, {one: 1}, {ONE: 1, one: -1}, {}))
 
@@ -119,14 +130,22 @@ class Program:
         if closed:
             start = end = end if start is None else start
         # A round trip passes one vertex of each of these lists, so it can start in the shortest.
-        passed = [sorted({*vertices, *(self.links[e].u for e in members)}) for members, vertices in self.clusters]
+        passed = [
+            sorted({*vertices, *(self.links[e].u for e in members)}) for members, vertices in self.clusters
+        ]
         anchors = min(filter(None, passed), key=len, default=[0])
         # A free end can be cut back to a vertex that serves, or to an end of an edge that does.
         useful = {v for vertices in passed for v in vertices}
         useful |= {self.links[edge].v for members, _ in self.clusters for edge in members}
         free = sorted(useful) or list(range(self.depot))
         is_free = start is None and end is None
-        sides = [] if is_free and closed else [(-1, None)] if is_free and not self.directed else [(1, start), (-1, end)]
+        sides = (
+            []
+            if is_free and closed
+            else [(-1, None)]
+            if is_free and not self.directed
+            else [(1, start), (-1, end)]
+        )
         for direction, fixed in sides:
             for vertex in free if fixed is None else [fixed]:
                 self._add_end(vertex, direction, least=int(fixed is not None))
@@ -137,7 +156,9 @@ class Program:
         """A link that is taken once if the walk starts (direction 1) or ends (-1) at the vertex."""
         if self.directed:
             taken, _, _ = self._columns([(0, least, 1), (0, 0, 0), (0, 0, 0)])
-            link = Link(self.depot, vertex, {taken: 1}, {}, {taken: 1}, {ONE: 1, taken: -1}, {taken: direction})
+            link = Link(
+                self.depot, vertex, {taken: 1}, {}, {taken: 1}, {ONE: 1, taken: -1}, {taken: direction}
+            )
             self.links.append(link)
         else:
             self._add_undirected(self.depot, vertex, 0, (least, 1), (0, 0))

@@ -61,9 +61,13 @@ class Records:
             raise MalformedProofError(f"this is not a {FORMAT} file")
         version = integer(header.get("version"), 1, 10**9, "the version")
         if version > VERSION:
-            raise MalformedProofError(f"format version {version} is newer than {VERSION}; upgrade clusterpath_opt")
+            raise MalformedProofError(
+                f"format version {version} is newer than {VERSION}; upgrade clusterpath_opt"
+            )
         if header.get("model") not in ("directed", "undirected") or "bound" not in header:
-            raise MalformedProofError('the header needs a "bound", and a "model" that is directed or undirected')
+            raise MalformedProofError(
+                'the header needs a "bound", and a "model" that is directed or undirected'
+            )
         self.fingerprint, self.directed = header.get("fingerprint"), header["model"] == "directed"
         self.claim = None if header["bound"] == "infeasible" else fraction(header["bound"], "the bound")
 

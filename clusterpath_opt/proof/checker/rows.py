@@ -7,7 +7,16 @@ from .records import MalformedProofError, ProofError, Records, integer, integers
 
 MAX_TERMS = 50_000_000
 _LARGEST_COEFFICIENT = 2**64
-_FIELD_COUNTS = {"ends": 0, "cover": 1, "visit": 1, "balance": 1, "use": 1, "connect": 2, "parity": 2, "round": 4}
+_FIELD_COUNTS = {
+    "ends": 0,
+    "cover": 1,
+    "visit": 1,
+    "balance": 1,
+    "use": 1,
+    "connect": 2,
+    "parity": 2,
+    "round": 4,
+}
 
 
 class Row(NamedTuple):
@@ -21,7 +30,9 @@ def read_rows(program: Program, records: Records) -> list[Row]:
     terms = 0
     while (family := records.peek()) in _FIELD_COUNTS:
         fields = records.take(_FIELD_COUNTS[family])
-        rows.append(_round(program, rows, *fields) if family == "round" else _BUILDERS[family](program, *fields))
+        rows.append(
+            _round(program, rows, *fields) if family == "round" else _BUILDERS[family](program, *fields)
+        )
         if (terms := terms + len(rows[-1].expression) + 10) > MAX_TERMS:
             raise MalformedProofError(f"the rows have more than the limit of {MAX_TERMS:,} terms")
     return rows
@@ -45,7 +56,9 @@ def _visit(program: Program, vertex: Any) -> Row:
 
 def _balance(program: Program, vertex: Any) -> Row:
     """The tour leaves a vertex as often as it arrives."""
-    links = [program.links[index] for index in program.links_at[integer(vertex, 0, program.depot, "the vertex")]]
+    links = [
+        program.links[index] for index in program.links_at[integer(vertex, 0, program.depot, "the vertex")]
+    ]
     return Row(combine((1 if link.u == vertex else -1, link.net) for link in links), True)
 
 
@@ -92,12 +105,16 @@ def _round(program: Program, earlier: list[Row], vertices: Any, down: Any, paren
     if len(integers(weights, 1, 2**16, "the weights")) != len(parents):
         raise MalformedProofError("each parent row needs one weight")
     lowered = set(integers(down, 0, len(program.cost), "the columns"))
-    total = combine((weight, earlier[parent].expression) for parent, weight in zip(parents, weights, strict=True))
+    total = combine(
+        (weight, earlier[parent].expression) for parent, weight in zip(parents, weights, strict=True)
+    )
     mismatch = combine([(2, program.crossings(vertex_set(program, vertices))), (-1, total)])
     for column, difference in mismatch.items():
         if column != ONE and (up := difference % 4):
             # Add a multiple of (upper - column) or of (column - lower). Neither is ever negative.
-            change, bound = (up - 4, program.upper[column]) if column in lowered else (up, program.lower[column])
+            change, bound = (
+                (up - 4, program.upper[column]) if column in lowered else (up, program.lower[column])
+            )
             total[column] = total.get(column, 0) + change
             total[ONE] = total.get(ONE, 0) - change * bound
     # The value is now known modulo 4 and is not negative, so that remainder can be taken off.
