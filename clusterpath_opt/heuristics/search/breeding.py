@@ -4,7 +4,7 @@ import numpy as np
 
 from .descent import descend, enqueue, forget_touched, has_same_links
 from .exchange import turn
-from .kernels import below, entry, inline, inner, push, uniform
+from .kernels import below, entry, inline, inner, push, signed, uniform
 from .problem import Problem
 from .rechoose import rechoose
 from .recreate import recreate, remove_string
@@ -74,14 +74,14 @@ def _empty(problem: Problem, work: Work) -> None:
         work.tour[WAY, cluster], work.tour[COVER, cluster] = -1, 0
         push(work.pending, cluster)
     if problem.depot >= 0:
-        insert(problem, work, problem.depot, np.int64(problem.first[problem.depot]), problem.depot)
+        insert(problem, work, problem.depot, signed(problem.first[problem.depot]), problem.depot)
 
 
 @inner
 def _graft(problem: Problem, work: Work, donor: np.ndarray) -> None:
     """Move in a stretch of the donor around a place where the two differ; or ruin widely, if none does."""
     tour, size = work.tour, work.tour.shape[1]
-    visits, differences, first = 0, 0, np.int64(-1)
+    visits, differences, first = 0, 0, signed(-1)
     for visit in range(size):
         if way_of(donor, visit) >= 0:
             visits += 1

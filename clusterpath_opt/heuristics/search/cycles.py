@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import entry, inline, inner, new_stack, push, uniform
+from .kernels import entry, inline, inner, new_stack, push, signed, uniform, unsigned
 from .multigraph import UNUSED, Duties, load_cost
 
 _LONGEST_PATH = 64
@@ -97,7 +97,7 @@ def _wander(duties: Duties, draft: Draft, start: int, amount: int, temperature: 
     while depth < _LONGEST_PATH:
         draft.depth[vertex], draft.path_vertex[depth] = depth, vertex
         best, best_score, least, closing, cheapest = -1, np.inf, np.inf, -1, slack
-        for place in range(np.uint64(roads.first[vertex]), np.uint64(roads.first[vertex + 1])):
+        for place in range(unsigned(roads.first[vertex]), unsigned(roads.first[vertex + 1])):
             arc, met = np.uint32(roads.arc[place]), draft.depth[roads.head[place]]
             if arc == came_by ^ 1 or met == depth:
                 continue
@@ -106,22 +106,22 @@ def _wander(duties: Duties, draft: Draft, start: int, amount: int, temperature: 
             if met >= 0:
                 cost = draft.path_cost[depth] - draft.path_cost[met] + step_cost[arc]
                 if cost < cheapest:
-                    closing, cheapest = np.int64(place), cost
+                    closing, cheapest = signed(place), cost
             else:
                 score = value + noise * uniform(draft.random)
                 if score < best_score:
-                    best, best_score = np.int64(place), score
+                    best, best_score = signed(place), score
         if came_by >= 0:
             outlook[came_by] = _DISCOUNT * least
         depth += 1
         if closing >= 0:
             draft.path_arc[depth - 1], draft.path_vertex[depth] = roads.arc[closing], roads.head[closing]
-            first = np.int64(draft.depth[roads.head[closing]])
+            first = signed(draft.depth[roads.head[closing]])
             if _try_cycle(duties, draft, first, depth, amount, slack - cheapest):
                 break
         if best < 0:
             break
-        vertex, came_by = np.int64(roads.head[best]), np.int64(roads.arc[best])
+        vertex, came_by = signed(roads.head[best]), signed(roads.arc[best])
         draft.path_arc[depth - 1] = came_by
         draft.path_cost[depth] = draft.path_cost[depth - 1] + step_cost[came_by]
     for index in range(depth):
@@ -159,9 +159,9 @@ def _try_cycle(duties: Duties, draft: Draft, first: int, end: int, amount: int, 
     for index in range(first, end):
         vertex = draft.path_vertex[index]
         for place in range(roads.first[vertex], roads.first[vertex + 1]):
-            edge = np.int64(roads.arc[place] >> 1)
+            edge = signed(roads.arc[place] >> 1)
             if loads[edge] == 0 and not duties.edges[edge]:
-                _drop(duties, draft, edge, vertex, np.int64(roads.head[place]))
+                _drop(duties, draft, edge, vertex, signed(roads.head[place]))
         for line in range(1, journal[0], 2):
             _price(duties, draft, journal[line])
         journal[0] = 0
@@ -171,7 +171,7 @@ def _try_cycle(duties: Duties, draft: Draft, first: int, end: int, amount: int, 
 @inner
 def _drop(duties: Duties, draft: Draft, edge: int, tail: int, head: int) -> float:
     """Leave out an edge of load 0. If that splits the walk, add the cheapest bridge and return its cost."""
-    _set_load(draft, edge, np.int64(UNUSED))
+    _set_load(draft, edge, signed(UNUSED))
     if duties.group[tail] == duties.group[head]:
         return 0.0
     closed_side, bridge = _flood(duties, draft, tail, head), -1
@@ -184,8 +184,8 @@ def _drop(duties: Duties, draft: Draft, edge: int, tail: int, head: int) -> floa
             draft.side[flooded[index]] = 0
     if bridge < 0:
         return 0.0
-    _set_load(draft, bridge, np.int64(0))
-    return load_cost(duties, bridge, np.int64(0))
+    _set_load(draft, bridge, signed(0))
+    return load_cost(duties, bridge, signed(0))
 
 
 _MET, _TOO_FAR = -1, -2
@@ -202,7 +202,7 @@ def _flood(duties: Duties, draft: Draft, tail: int, head: int) -> int:
         vertex = flooded[side, index]
         for place in range(roads.first[vertex], roads.first[vertex + 1]):
             if draft.loads[roads.arc[place] >> 1] != UNUSED:
-                other = np.int64(roads.head[place])
+                other = signed(roads.head[place])
                 if draft.side[other] == 0:
                     draft.side[other] = side + 1
                     push(flooded[side], other)
@@ -219,15 +219,15 @@ def _rejoin(duties: Duties, draft: Draft, island: np.ndarray, bridge: int) -> in
     roads, needed = duties.roads, False
     for index in range(1, island[0] + 1):
         needed |= duties.vertices[island[index]]
-    least = load_cost(duties, bridge, np.int64(0))
+    least = load_cost(duties, bridge, signed(0))
     for index in range(1, island[0] + 1):
         vertex = island[index]
         for place in range(roads.first[vertex], roads.first[vertex + 1]):
-            edge, other = np.int64(roads.arc[place] >> 1), roads.head[place]
+            edge, other = signed(roads.arc[place] >> 1), roads.head[place]
             if not needed and draft.loads[edge] != UNUSED:
-                _set_load(draft, edge, np.int64(UNUSED))
+                _set_load(draft, edge, signed(UNUSED))
             elif draft.side[other] != draft.side[vertex] and duties.vertices[other]:
-                cost = load_cost(duties, edge, np.int64(0))
+                cost = load_cost(duties, edge, signed(0))
                 if cost < least:
                     least, bridge = cost, edge
     return bridge if needed else -1

@@ -3,13 +3,13 @@
 import numpy as np
 
 from .exchange import exchange, turn
-from .kernels import below, inline, inner, pop_any, push, uniform
+from .kernels import below, inline, inner, pop_any, push, signed, uniform
 from .problem import Problem
 from .rechoose import rechoose
 from .recreate import recreate, remove_string, ruin
 from .tour import Work, after, before, copy_tour, way_of
 
-TRIES = 3
+TRIES = 2
 """The random moves made around a visit before it leaves the queue."""
 _TURN_SHARE = 0.2
 
@@ -40,6 +40,8 @@ def has_same_links(tour: np.ndarray, other: np.ndarray, visit: int) -> bool:
 def descend(problem: Problem, work: Work, cost: float, halt: np.ndarray) -> None:
     """Improve `work.tour`, which costs `cost`, until the queue is empty. Moves that tie are kept."""
     tour, rounding = work.tour, cost * 1e-13
+    # In the plain case, new ways seldom make up for a loss of more than a cluster's share of the cost.
+    hopeless = np.inf if problem.overlap or not problem.symmetric else cost / tour.shape[1]
     copy_tour(tour, work.saved)
     while work.queue[0]:
         visit = pop_any(work.queue, work.random)
@@ -50,7 +52,7 @@ def descend(problem: Problem, work: Work, cost: float, halt: np.ndarray) -> None
             change = _kick(problem, work, visit) if attempt else exchange(problem, work, visit)
             if work.touched[0] == 0 and change == 0:
                 continue
-            if change != 0 and abs(change) < np.inf:
+            if change != 0 and -np.inf < change < hopeless:
                 change += rechoose(problem, work)
             if -np.inf < change <= 0:
                 for index in range(1, work.touched[0] + 1 if change < -rounding else 0):
@@ -68,7 +70,7 @@ def _kick(problem: Problem, work: Work, visit: int) -> float:
     """Ruin and recreate, sometimes around a 2-opt move that would not gain by itself."""
     tour, width = work.tour, min(problem.neighbours.shape[1], 8)
     if width and uniform(work.random) < _TURN_SHARE:
-        other = np.int64(problem.neighbours[visit, below(work.random, width)])
+        other = signed(problem.neighbours[visit, below(work.random, width)])
         if way_of(tour, other) >= 0 and other != after(tour, visit) and other != before(tour, visit):
             forwards = uniform(work.random) < 0.5
             first, last = (after(tour, visit), other) if forwards else (other, before(tour, visit))

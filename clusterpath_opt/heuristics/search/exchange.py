@@ -1,35 +1,39 @@
 """Moves that change the shape of a tour: turning a stretch round (2-opt) and swapping two (or-3opt)."""
 
-import numpy as np
-
-from .kernels import inline, inner
+from .kernels import inline, inner, signed
 from .problem import Problem
-from .tour import NEXT, PREVIOUS, WAY, Work, after, before, connect, head_of, link, tail_of, way_of
+from .tour import NEXT, PREVIOUS, WAY, Work, after, before, connect, head_of, link, tail_of, touch, way_of
 
 _BREADTH = 10
+_MOST_MENDED = 30
 
 
 @inner
 def turn(problem: Problem, work: Work, first: int, last: int) -> float:
-    """Take the visits from `first` to `last` backwards. Some visit must lie outside them."""
+    """Take the visits from `first` to `last` backwards. Some visit must lie outside them.
+
+    A one-way visit keeps its way, for `rechoose` to mend.
+    """
     tour = work.tour
-    visit = first
-    while visit != last and problem.reverse[way_of(tour, visit)] >= 0:
-        visit = after(tour, visit)
-    if problem.reverse[way_of(tour, visit)] < 0:
-        # Turning the rest round makes the same links.
-        first, last = after(tour, last), before(tour, first)
+    if problem.depot >= 0 and problem.reverse[problem.first[problem.depot]] < 0:
+        visit = first
+        while visit not in (last, problem.depot):
+            visit = after(tour, visit)
+        if visit == problem.depot:
+            # The depot cannot turn round, and turning the rest makes the same links.
+            first, last = after(tour, last), before(tour, first)
     source, target = before(tour, first), after(tour, last)
     change, visit = -link(problem, tour, source, first), first
     while visit != target:
         way, following = way_of(tour, visit), after(tour, visit)
-        if problem.reverse[way] < 0:
-            return np.inf
         change -= problem.cost[way] + link(problem, tour, visit, following)
-        tour[WAY, visit] = problem.reverse[way]
+        if problem.reverse[way] >= 0:
+            tour[WAY, visit] = problem.reverse[way]
         tour[NEXT, visit], tour[PREVIOUS, visit] = before(tour, visit), following
         onto = target if visit == first else after(tour, visit)
-        change += problem.cost[problem.reverse[way]] + link(problem, tour, visit, onto)
+        change += problem.cost[way_of(tour, visit)] + link(problem, tour, visit, onto)
+        if not problem.symmetric and work.touched[0] < _MOST_MENDED:
+            touch(work, visit)
         visit = following
     connect(work, source, last)
     connect(work, first, target)
@@ -38,13 +42,13 @@ def turn(problem: Problem, work: Work, first: int, last: int) -> float:
 
 @inner
 def exchange(problem: Problem, work: Work, visit: int) -> float:
-    """Make a move that replaces a link of `visit` and seems to gain. Returns 0 if there is none."""
+    """Make a move that replaces a link of `visit` and seems to gain. No visit may be touched yet."""
     tour, table = work.tour, problem.table
     following, preceding = after(tour, visit), before(tour, visit)
     out, into = link(problem, tour, visit, following), link(problem, tour, preceding, visit)
     ranked = False
     for place in range(min(_BREADTH, problem.neighbours.shape[1])):
-        other = np.int64(problem.neighbours[visit, place])
+        other = signed(problem.neighbours[visit, place])
         if way_of(tour, other) < 0 or other in (following, preceding):
             continue
         beyond, behind = after(tour, other), before(tour, other)
@@ -61,7 +65,8 @@ def exchange(problem: Problem, work: Work, visit: int) -> float:
                 _rank_from(work, following)
                 ranked = True
             change = _swap_stretches(problem, work, visit, other)
-            if change != 0:
+            # A move that seemed to gain may change the cost by exactly 0, so ask the tour instead.
+            if work.touched[0]:
                 return change
     return 0.0
 
@@ -83,7 +88,7 @@ def _swap_stretches(problem: Problem, work: Work, visit: int, other: int) -> flo
     gain = link(problem, tour, visit, first) + link(problem, tour, last, other)
     gain -= link(problem, tour, visit, other)
     for place in range(min(_BREADTH, problem.neighbours.shape[1])):
-        near = np.int64(problem.neighbours[last, place])
+        near = signed(problem.neighbours[last, place])
         if way_of(tour, near) < 0 or work.rank[near] < work.rank[other]:
             continue
         for backwards in range(1 + problem.symmetric):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...graph.network import Network
 from ...walk import Route
-from .kernels import entry, inline, new_stack, push
+from .kernels import entry, inline, new_stack, push, signed
 from .roads import Frontier, Roads, explore, new_frontier
 from .stages import stages_of
 from .ways import Ways, route_through
@@ -62,7 +62,7 @@ def _serve_all(roads: Roads, frontier: Frontier, waiting: _Waiting, here: int, c
     """Push the ways taken onto `chosen`, and return the vertex where the last one ends."""
     ways, by_tail = waiting.ways, waiting.by_tail
     while True:
-        explore(roads, roads, frontier, here, waiting.at_vertex, np.int64(1))
+        explore(roads, roads, frontier, here, waiting.at_vertex, signed(1))
         if frontier.found[0] == 0:
             return here
         vertex, best = frontier.found[1], -1

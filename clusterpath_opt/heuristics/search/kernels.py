@@ -3,11 +3,19 @@
 No kernel allocates. That lets them drop Numba's reference counts, which otherwise cost more than the work.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from ...jit import Function, kernel
 
 _BARE = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+"""Casts. With one type for whole numbers a kernel compiles once, and an unsigned index is quicker."""
 
 
 def entry(function: Function) -> Function:
@@ -29,7 +37,7 @@ def inline(function: Function) -> Function:
 def uniform(state: np.ndarray) -> float:
     """A number in [0, 1), from the top bits of a 64-bit linear congruential generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state[0] >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(state[0] >> np.uint64(11)) * 2.0**-53
 
 
 @inline

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .kernels import inline, inner
+from .kernels import inline, inner, signed, unsigned
 from .problem import Problem
 from .tour import (
     COVER,
@@ -50,7 +50,7 @@ def _rechoose_run(problem: Problem, work: Work, anchor: int) -> float:
     """Treat the touched visits that follow `anchor`, which keeps its way."""
     tour, labels = work.tour, work.labels
     labels[0, _STOP], work.label_cost[0] = head_of(problem, tour, anchor), 0.0
-    begin, end = np.int64(0), np.int64(1)
+    begin, end = signed(0), signed(1)
     visit = after(tour, anchor)
     old = link(problem, tour, anchor, visit)
     while work.is_touched[visit] == _FRESH:
@@ -67,18 +67,18 @@ def _rechoose_run(problem: Problem, work: Work, anchor: int) -> float:
         tour[WAY, visit] = labels[label, _WAY]
         if problem.overlap:
             cover(problem, work, way_of(tour, visit))
-        label = np.int64(labels[label, _PARENT])
+        label = signed(labels[label, _PARENT])
     return new - old
 
 
 @inline
 def _cheapest_to(problem: Problem, work: Work, begin: int, end: int, stop: int) -> tuple[float, int]:
-    least, best = np.inf, np.uint64(begin)
-    for label in range(np.uint64(begin), np.uint64(end)):
+    least, best = np.inf, unsigned(begin)
+    for label in range(unsigned(begin), unsigned(end)):
         cost = work.label_cost[label] + problem.table[work.labels[label, _STOP], stop]
         if cost < least:
             least, best = cost, label
-    return least, np.int64(best)  # type: ignore[return-value]
+    return least, signed(best)
 
 
 @inline
@@ -94,10 +94,10 @@ def _add_layer(problem: Problem, work: Work, visit: int, begin: int, end: int) -
     duties = work.pending[0] - promised
     size, best, stop, reach, parent = end, end, -1, 0.0, begin
     for way in range(problem.first[visit], problem.first[visit + 1]):
-        if duties and unserved_by(problem, work.tour, np.int64(way)) < duties:
+        if duties and unserved_by(problem, work.tour, signed(way)) < duties:
             continue
         if problem.tail[way] != stop:
-            stop = np.int64(problem.tail[way])
+            stop = signed(problem.tail[way])
             reach, parent = _cheapest_to(problem, work, begin, end, problem.tail[way])
         labels[size, _STOP], labels[size, _WAY], labels[size, _PARENT] = problem.head[way], way, parent
         costs[size] = reach + problem.cost[way]

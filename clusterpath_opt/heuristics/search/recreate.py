@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .kernels import below, inline, inner, pop_any, uniform
+from .kernels import below, inline, inner, pop_any, signed, uniform
 from .problem import Problem
 from .tour import COVER, Work, after, before, head_of, insert, remove, tail_of, unserved_by, way_of
 
 _MOST_STRINGS = 3
-_LONGEST_STRING = 5
-_NEIGHBOURS_TRIED = 6
+_LONGEST_STRING = 4
+_NEIGHBOURS_TRIED = 5
 _BLINK = 0.05
 """The chance of overlooking a place, so that the same ruin is not always mended in the same way."""
 
@@ -34,7 +34,7 @@ def ruin(problem: Problem, work: Work, centre: int) -> float:
     strings = 1 + below(work.random, _MOST_STRINGS)
     change = 0.0
     for place in range(-1, problem.neighbours.shape[1]):
-        visit = centre if place < 0 else np.int64(problem.neighbours[centre, place])
+        visit = centre if place < 0 else signed(problem.neighbours[centre, place])
         if way_of(work.tour, visit) >= 0 and (place < 0 or uniform(work.random) < 0.6):
             change += remove_string(problem, work, visit, 1 + below(work.random, _LONGEST_STRING))
             strings -= 1
@@ -63,9 +63,9 @@ def recreate(problem: Problem, work: Work) -> float:
 @inline
 def _cheapest_place(problem: Problem, work: Work, cluster: int, shared: bool) -> tuple[int, int]:
     """A way and the visit to put it after: beside a neighbour if possible, else anywhere."""
-    tour, best, tried = work.tour, (np.inf, np.int64(-1), np.int64(-1)), 0
+    tour, best, tried = work.tour, (np.inf, signed(-1), signed(-1)), 0
     for neighbour in problem.neighbours[cluster]:
-        visit = np.int64(neighbour)
+        visit = signed(neighbour)
         if way_of(tour, visit) >= 0:
             for source in (visit, before(tour, visit)):
                 if uniform(work.random) > _BLINK:
@@ -80,7 +80,7 @@ def _cheapest_place(problem: Problem, work: Work, cluster: int, shared: bool) ->
             tried += 1
             best = _better_place(problem, tour, cluster, source, shared, best)
     if tried == 0:
-        first = np.int64(problem.first[cluster])
+        first = signed(problem.first[cluster])
         return first + below(work.random, problem.first[cluster + 1] - first), cluster
     return best[1], best[2]
 
@@ -98,7 +98,7 @@ def _better_place(
     for way in range(problem.first[cluster], problem.first[cluster + 1]):
         cost = table[here, problem.tail[way]] + problem.cost[way] + table[problem.head[way], there] - direct
         if shared:
-            cost /= unserved_by(problem, tour, np.int64(way))
+            cost /= unserved_by(problem, tour, signed(way))
         if cost < best[0]:
-            best = (cost, np.int64(way), source)
+            best = (cost, signed(way), source)
     return best

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import entry, inline, new_stack, push
+from .kernels import entry, inline, new_stack, push, signed, unsigned
 
 
 class Roads(NamedTuple):
@@ -82,7 +82,7 @@ def _drop_top(frontier: Frontier, size: int) -> None:
         frontier.heap_place[heap[place]] = place
         place = child
     if place < size:
-        _sift_up(frontier, place, np.int64(heap[size]), keys[size])
+        _sift_up(frontier, place, signed(heap[size]), keys[size])
 
 
 @entry
@@ -101,7 +101,7 @@ def explore(
     distance[source], frontier.heap[1] = 0.0, source
     size = 1
     while size:
-        vertex = np.int64(frontier.heap[1])
+        vertex = signed(frontier.heap[1])
         _drop_top(frontier, size)
         size -= 1
         if wanted[vertex] > 0:
@@ -109,15 +109,15 @@ def explore(
             if frontier.found[0] == count:
                 return
         out, here = roads if vertex == source else onward, distance[vertex]
-        for place in range(np.uint64(out.first[vertex]), np.uint64(out.first[vertex + 1])):
+        for place in range(unsigned(out.first[vertex]), unsigned(out.first[vertex + 1])):
             head, length = out.head[place], here + out.cost[place]
             if length < distance[head]:
                 if distance[head] == np.inf:
-                    push(seen, np.int64(head))
+                    push(seen, signed(head))
                     size += 1
                     frontier.heap_place[head] = size
                 distance[head], frontier.parent[head], frontier.via[head] = length, vertex, out.arc[place]
-                _sift_up(frontier, np.int64(frontier.heap_place[head]), np.int64(head), length)
+                _sift_up(frontier, signed(frontier.heap_place[head]), signed(head), length)
 
 
 @inline
@@ -126,11 +126,11 @@ def trace(frontier: Frontier, source: int, target: int, arcs: np.ndarray) -> Non
     vertex = target
     while vertex != source:
         arcs[0] += 1
-        vertex = np.int64(frontier.parent[vertex])
+        vertex = signed(frontier.parent[vertex])
     vertex, place = target, arcs[0]
     while vertex != source:
         arcs[place] = frontier.via[vertex]
-        vertex, place = np.int64(frontier.parent[vertex]), place - 1
+        vertex, place = signed(frontier.parent[vertex]), place - 1
 
 
 def joined(roads: Roads, onward: Roads, start: int, steps: np.ndarray) -> np.ndarray:
@@ -165,7 +165,7 @@ def _join(
             return index
         target = steps[index, 0]
         wanted[target] = 1
-        explore(roads, onward, frontier, here, wanted, np.int64(1))
+        explore(roads, onward, frontier, here, wanted, signed(1))
         wanted[target] = 0
         if frontier.found[0] == 0:
             raise AssertionError("a step of the walk cannot be reached")

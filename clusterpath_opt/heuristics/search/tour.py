@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import inline, inner, new_stack, push
+from .kernels import inline, inner, new_stack, push, signed, unsigned
 from .problem import Problem
 
 NEXT, PREVIOUS, WAY, COVER = range(4)
@@ -72,27 +72,27 @@ def visits_in(problem: Problem, tour: np.ndarray) -> np.ndarray:
 
 @inline
 def after(tour: np.ndarray, visit: int) -> int:
-    return np.int64(tour[NEXT, np.uint64(visit)])  # type: ignore[return-value]
+    return signed(tour[NEXT, unsigned(visit)])
 
 
 @inline
 def before(tour: np.ndarray, visit: int) -> int:
-    return np.int64(tour[PREVIOUS, np.uint64(visit)])  # type: ignore[return-value]
+    return signed(tour[PREVIOUS, unsigned(visit)])
 
 
 @inline
 def way_of(tour: np.ndarray, visit: int) -> int:
-    return np.int64(tour[WAY, np.uint64(visit)])  # type: ignore[return-value]
+    return signed(tour[WAY, unsigned(visit)])
 
 
 @inline
 def tail_of(problem: Problem, tour: np.ndarray, visit: int) -> int:
-    return problem.tail[np.uint64(way_of(tour, visit))]
+    return problem.tail[unsigned(way_of(tour, visit))]
 
 
 @inline
 def head_of(problem: Problem, tour: np.ndarray, visit: int) -> int:
-    return problem.head[np.uint64(way_of(tour, visit))]
+    return problem.head[unsigned(way_of(tour, visit))]
 
 
 @inline
@@ -127,7 +127,7 @@ def uncover(problem: Problem, work: Work, way: int) -> None:
         cluster = problem.covers[place]
         work.tour[COVER, cluster] -= 1
         if work.tour[COVER, cluster] == 0:
-            push(work.pending, np.int64(cluster))
+            push(work.pending, signed(cluster))
 
 
 @inline
@@ -180,5 +180,5 @@ def tour_cost(problem: Problem, tour: np.ndarray) -> float:
 
 @inner
 def copy_tour(source: np.ndarray, target: np.ndarray) -> None:
-    for index in range(np.uint64(source.size)):
+    for index in range(unsigned(source.size)):
         target.flat[index] = source.flat[index]
