@@ -48,6 +48,7 @@ class LinearProgram:
         self._lower, self._upper = lower.astype(float), upper.astype(float)
         self._highs.addVars(len(cost), self._lower, self._upper)
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        self.iterations = 0
 
     def add_rows(
         self, lower: np.ndarray, upper: np.ndarray, first: np.ndarray, columns: np.ndarray, values: np.ndarray
@@ -91,6 +92,7 @@ class LinearProgram:
         # HiGHS counts all earlier solves of this object against the limit.
         self._set("time_limit", self._highs.getRunTime() + seconds if seconds < math.inf else math.inf)
         self._highs.run()
+        self.iterations += max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
         return _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
 
     def objective(self) -> float:

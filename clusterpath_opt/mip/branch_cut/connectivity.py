@@ -14,16 +14,19 @@ from .model import Clusters, Incidence, Links, Model
 from .pool import Description, Rows, compress
 
 _LEAST_VIOLATION = 0.01
+_STRIDE = 37
 _CREEP = 0.02
 """Capacity added to every link, so that among nearly minimal cuts one with few links is found."""
 
 
 class _Point(NamedTuple):
-    """An LP solution as capacities."""
+    """An LP solution as capacities, and how to search it."""
 
     capacity: np.ndarray
     used: np.ndarray
     columns: np.ndarray
+    is_group: np.ndarray
+    """Marks the clusters that stand for a group of required edges."""
     nested: int
     """How many cuts to seek for one cluster, each beyond the one before."""
 
@@ -34,7 +37,9 @@ class Connectivity:
     def __init__(self, model: Model) -> None:
         self._model, self._flow = model, new_flow(model.incidence)
         self._required = model.is_kind("required")
-        self._targets = np.concatenate([open_clusters(model), _group_leaders(model)])
+        leaders = _group_leaders(model)
+        self._targets = np.concatenate([open_clusters(model), leaders])
+        self._is_group = np.isin(np.arange(len(model.services)), leaders)
         self._next = 0
 
     def separate(
@@ -44,13 +49,13 @@ class Connectivity:
         model = self._model
         # A cut through a required edge is left to the parity rows.
         capacity = np.where(self._required, 2.0, model.evaluate(model.links.count, point))
-        values = _Point(capacity, model.evaluate(model.links.used, point), point, nested)
+        values = _Point(capacity, model.evaluate(model.links.used, point), point, self._is_group, nested)
         graphs = restricted(model.incidence, capacity > EPSILON), restricted(model.incidence, live)
         inside, owner = np.zeros((most, model.depot + 1), dtype=bool), np.zeros(most, dtype=np.int64)
-        # A round that fills up goes on next time from where it stopped.
+        # A round that fills up goes on next time from where it stopped; others start somewhere new.
         targets = np.roll(self._targets, -self._next)
         found, tried = _find(*graphs, model.links, model.clusters, values, self._flow, targets, inside, owner)
-        self._next = (self._next + tried) % max(1, len(targets))
+        self._next = (self._next + tried + _STRIDE * (tried == len(targets))) % max(1, len(targets))
         return _rows(model, inside[:found], owner[:found])
 
 
@@ -84,12 +89,18 @@ def _find(
     owner: np.ndarray,
 ) -> tuple[int, int]:
     """Fill `inside` and `owner`; return how many cuts were found and how many targets were tried."""
-    depot, found, enough = len(flow.supply) - 1, 0, 2 - _LEAST_VIOLATION
+    found, enough = 0, 2 - _LEAST_VIOLATION
     for tried in range(len(targets)):
         if found + point.nested > len(owner):
             return found, tried
         sources = _load(support, links, clusters, point, flow, targets[tried])
-        sent = push(support, flow, sources, depot, enough)
+        # A group of required edges that has had its turn is as good as the depot, which keeps flows short.
+        if tried > 0 and point.is_group[targets[tried]] and point.is_group[targets[tried - 1]]:
+            flow.is_sink[links.u[clusters.edges[clusters.edge_first[targets[tried - 1]]]]] = True
+        else:
+            for vertex in range(len(flow.is_sink)):
+                flow.is_sink[vertex] = vertex == len(flow.is_sink) - 1
+        sent = push(support, flow, sources, enough)
         if sent >= enough - EPSILON:
             continue
         # The cut in the support stands unless a sparser one is violated too.
@@ -98,7 +109,7 @@ def _find(
         for arc in graph.arc:
             flow.residual[arc] = _CREEP + (flow.residual[arc] if point.capacity[arc >> 1] > EPSILON else 0.0)
         for _ in range(point.nested):
-            sent += push(graph, flow, sources, depot, enough - sent)
+            sent += push(graph, flow, sources, enough - sent)
             if sent >= enough - EPSILON:
                 break
             _record(flow, targets[tried], inside, owner, found)

@@ -11,10 +11,11 @@ EPSILON = 1e-7
 
 
 class Flow(NamedTuple):
-    """A flow in progress, from the vertices with supply to one sink."""
+    """A flow in progress, from the vertices with supply to the sinks."""
 
     residual: np.ndarray
     supply: np.ndarray
+    is_sink: np.ndarray
     reached: np.ndarray
     """After a search that failed: the supply's side of a minimum cut."""
     arrived_by: np.ndarray
@@ -23,8 +24,8 @@ class Flow(NamedTuple):
 
 def new_flow(graph: Incidence) -> Flow:
     size = len(graph.first) - 1
-    work = np.zeros((2, size), dtype=np.int32)
-    return Flow(np.zeros(len(graph.head)), np.zeros(size), np.zeros(size, dtype=bool), work[0], work[1])
+    marks, work = np.zeros((2, size), dtype=bool), np.zeros((2, size), dtype=np.int32)
+    return Flow(np.zeros(len(graph.head)), np.zeros(size), marks[0], marks[1], work[0], work[1])
 
 
 def restricted(graph: Incidence, keep_link: np.ndarray) -> Incidence:
@@ -35,11 +36,14 @@ def restricted(graph: Incidence, keep_link: np.ndarray) -> Incidence:
 
 
 @kernel
-def push(graph: Incidence, flow: Flow, sources: np.ndarray, sink: int, wanted: float) -> float:
-    """Send up to `wanted` more to the sink, and return how much arrived."""
+def push(graph: Incidence, flow: Flow, sources: np.ndarray, wanted: float) -> float:
+    """Send up to `wanted` more to the sinks, and return how much arrived."""
     sent = 0.0
-    while sent < wanted - EPSILON and _search(graph, flow, sources, sink):
-        # One search finds a path for each arc into the sink.
+    while sent < wanted - EPSILON:
+        sink = _search(graph, flow, sources)
+        if sink < 0:
+            break
+        # One search finds a path for each arc into that sink.
         for position in range(graph.first[sink], graph.first[sink + 1]):
             last = graph.arc[position] ^ 1
             if flow.residual[last] > EPSILON and flow.reached[graph.head[last ^ 1]]:
@@ -48,7 +52,8 @@ def push(graph: Incidence, flow: Flow, sources: np.ndarray, sink: int, wanted: f
 
 
 @kernel
-def _search(graph: Incidence, flow: Flow, sources: np.ndarray, sink: int) -> bool:
+def _search(graph: Incidence, flow: Flow, sources: np.ndarray) -> int:
+    """The nearest sink that more flow can reach, or -1."""
     reached, queue, residual = flow.reached, flow.queue, flow.residual
     for vertex in range(len(reached)):
         reached[vertex] = False
@@ -65,11 +70,11 @@ def _search(graph: Incidence, flow: Flow, sources: np.ndarray, sink: int) -> boo
             arc = np.uint32(graph.arc[np.uint32(position)])
             head = np.uint32(graph.head[arc])
             if residual[arc] > EPSILON and not reached[head]:
-                if head == sink:
-                    return True
+                if flow.is_sink[head]:
+                    return int(head)
                 reached[head], flow.arrived_by[head], queue[size] = True, arc, head
                 size += 1
-    return False
+    return -1
 
 
 @kernel

@@ -61,9 +61,10 @@ def _cut_tree(graph: Incidence, weight: np.ndarray, flow: Flow) -> np.ndarray:
             continue
         for arc in graph.arc:
             flow.residual[arc] = weight[arc >> 1]
-        source[0], flow.supply[vertex] = vertex, 2.0
-        if push(graph, flow, source, target, _ENOUGH) >= _ENOUGH - EPSILON:
-            heavy[vertex] = True
+        source[0], flow.supply[vertex], flow.is_sink[target] = vertex, 2.0, True
+        heavy[vertex] = push(graph, flow, source, np.float64(_ENOUGH)) >= _ENOUGH - EPSILON
+        flow.is_sink[target] = False
+        if heavy[vertex]:
             continue
         for other in range(size):
             if other != vertex and flow.reached[other] and parent[other] == target:

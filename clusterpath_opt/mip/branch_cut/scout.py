@@ -1,7 +1,6 @@
 """Better walks from `search`: on the whole graph, and on costs that favour the LP's edges."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +29,7 @@ class Scout:
 
     def go_out(self) -> None:
         """One search, led by the LP two times in three."""
-        began, before, start = time.thread_time(), self._incumbent.cost, self._incumbent.route
+        began, before, start = self._run.clock.elapsed(), self._incumbent.cost, self._incumbent.route
         if self.favoured is not None and start is not None and self._outings % 3:
             start = self._search(self._favouring(self.favoured), start) or start
             self._incumbent.offer(start)
@@ -38,7 +37,7 @@ class Scout:
         if self._incumbent.cost == before:
             self._effort = min(_MOST_EFFORT, _GROWTH * self._effort)
         self._outings += 1
-        self.seconds += time.thread_time() - began
+        self.seconds += self._run.clock.elapsed() - began
 
     def _favouring(self, favoured: np.ndarray) -> Network:
         """The network with up to half the cost taken off the LP's edges."""

@@ -19,14 +19,19 @@ from .tree import RootDuals, Tree
 
 
 class _Effort(NamedTuple):
-    """Cutting goes on while the last `rounds` closed at least `share` of the gap."""
+    """Cutting goes on while the last `rounds` closed at least `share` of the gap.
+
+    Cheap rounds count for less: more are looked at, until they add up to `iterations` of the simplex.
+    """
 
     cuts_per_round: int
     rounds: int
+    iterations: int
     share: float
 
 
-_AT_ROOT, _BELOW_ROOT = _Effort(200, 4, 0.02), _Effort(100, 1, 0.2)
+_AT_ROOT, _BELOW_ROOT = _Effort(200, 4, 1000, 0.02), _Effort(100, 1, 100, 0.2)
+_MOST_PATIENCE = 6
 _INTEGER = 1e-6
 _IDLE_ROUNDS = 1
 _SWINGING_GAIN = 0.002
@@ -72,16 +77,18 @@ class Worker:
         tree, relaxation, is_root = self._tree, self.relaxation, node is self._tree.root
         effort = _AT_ROOT if is_root else _BELOW_ROOT
         objectives: list[float] = []
+        work: list[int] = []
         best = core = None
         while (solved := evaluate(tree, relaxation, box, self._run)) is not None:
             if node.origin is not None and not objectives:
                 tree.branching.learn(node.origin, min(solved.objective, tree.incumbent.cost))
             objectives.append(solved.objective)
+            work.append(relaxation.lp.iterations)
             if solved.step.bound > node.bound:
                 best, node.bound = solved, solved.step.bound
             point = solved.point
             is_integer = bool(np.abs(point - np.rint(point)).max() < _INTEGER)
-            if self._is_closed(node) or (not is_integer and self._has_stalled(objectives, effort)):
+            if self._is_closed(node) or (not is_integer and self._has_stalled(objectives, work, effort)):
                 break
             core = _next_core(core, point, objectives) if is_root else None
             state = Round(point, is_integer, box.upper, relaxation.ids, node.branch_rows, core)
@@ -100,11 +107,13 @@ class Worker:
             self._record(node, finished.step)
         return solved
 
-    def _has_stalled(self, objectives: list[float], effort: _Effort) -> bool:
-        if len(objectives) <= effort.rounds:
+    def _has_stalled(self, objectives: list[float], work: list[int], effort: _Effort) -> bool:
+        cheap_rounds = sum(work[-1] - done < effort.iterations for done in work)
+        rounds = min(max(effort.rounds, cheap_rounds), _MOST_PATIENCE * effort.rounds)
+        if len(objectives) <= rounds:
             return False
         gap = min(self._tree.incumbent.cost - objectives[-1], _WIDEST_GAP * objectives[-1])
-        return objectives[-1] - objectives[-1 - effort.rounds] < effort.share * gap
+        return objectives[-1] - objectives[-1 - rounds] < effort.share * gap
 
     def _record(self, node: Node, step: Step) -> None:
         if self._tree.keep_record and not any(step is known for known in node.case.steps):
