@@ -56,7 +56,7 @@ def search_network(
     elif iterations is None:
         patience = default_iterations(network) * max(2, len(network.services) / 2)
     threads = int(threads or min(psutil.cpu_count() or 1, _DEFAULT_THREADS))
-    with Crew(run, threads, small=len(network.tail) < 5000) as crew:
+    with Crew(run, threads) as crew:
         search = Search(network, crew, limit, patience, lambda cost: run.report(network.user_cost(cost)))
         return search.best_route(run.initial)
 

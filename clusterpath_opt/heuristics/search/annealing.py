@@ -48,7 +48,11 @@ class Annealing:
             heat = scale * np.exp(crew.random.uniform(*np.log(_HEAT)))
             temperatures = np.maximum(np.linspace(heat, -0.05 * heat, sweeps), 0)
             calls.append((duties, draft, starts, temperatures, _NOISE * scale))
-        crew.call(anneal, calls)
+        crew.call(
+            anneal,
+            calls,
+            _CHAINS * sweeps * len(starts) * 1000 * len(duties.roads.arc) / network.vertex_count,
+        )
         for _, draft, *_ in calls:
             loads = merged(network, duties, loads, draft.loads, crew.stopped)
         iterations = 1 + int(sweeps * sweep_iterations)

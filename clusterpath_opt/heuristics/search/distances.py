@@ -43,10 +43,10 @@ def distance_table(roads: Roads, onward: Roads, stops: np.ndarray, crew: Crew) -
     """From each stop to each. One more row and column, of zeros, stand for a free end."""
     size, table = len(roads.first) - 1, np.zeros((len(stops) + 1, len(stops) + 1))
     wanted = np.bincount(stops, minlength=size)
-    shares = crew.shares(len(stops))
-    crew.call(
-        _fill_rows, [(roads, onward, new_frontier(size), stops, wanted, rows, table) for rows in shares]
-    )
+    calls = [
+        (roads, onward, new_frontier(size), stops, wanted, rows, table) for rows in crew.shares(len(stops))
+    ]
+    crew.call(_fill_rows, calls, len(stops) * (50 * size + len(onward.arc)))
     return table
 
 

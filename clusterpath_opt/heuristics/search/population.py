@@ -22,6 +22,8 @@ class Evolution:
         self.best, self.cost = np.empty(0), np.inf
         self._problem, self._crew = problem, crew
         self._works = [new_work(problem) for _ in range(crew.threads)]
+        most_ways = int(np.diff(problem.first).max())
+        self._iteration_steps = 10**5 + 10**4 * most_ways + 100 * most_ways**2
         self.steps = self._populations()
 
     def adopt(self, tour: np.ndarray) -> None:
@@ -66,9 +68,10 @@ class Evolution:
             (self._problem, work, tours, donors, seeds, share, children, costs)
             for work, share in zip(self._works, crew.shares(count), strict=True)
         ]
-        crew.call(breed, calls)
         # A whole tour takes longer to improve than the seams of a graft do.
-        crew.spent += count * (1 + tours.shape[2] // (10 if donors[0] < 0 else 300))
+        iterations = count * (1 + tours.shape[2] // (10 if donors[0] < 0 else 300))
+        crew.call(breed, calls, iterations * self._iteration_steps)
+        crew.spent += iterations
         if costs.min() < self.cost:
             self.best, self.cost = children[costs.argmin()].copy(), float(costs.min())
         return children, costs

@@ -69,7 +69,7 @@ def problem_of(network: Network, ways: Ways, stops: np.ndarray, table: np.ndarra
         network.symmetric,
         overlap,
     )
-    crew.call(_measure_clusters, [(problem, np.empty(width + 1))])
+    crew.call(_measure_clusters, [(problem, np.empty(width + 1))], 3 * len(ways.arc) * (free + clusters))
     return problem
 
 

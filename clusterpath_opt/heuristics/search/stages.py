@@ -25,8 +25,10 @@ def stages_of(network: Network, roads: Roads, ways: Ways, stopped: Callable[[], 
     Every cluster has a staged way. Returns None if no such plan was found.
     """
     size, clusters = network.vertex_count, len(network.services)
-    matrix = csr_matrix((np.ones(len(roads.head), dtype=bool), roads.head, roads.first), shape=(size, size))
-    # SciPy's search for strong components does not return if an arc is repeated.
+    matrix = csr_matrix(
+        (np.ones(len(roads.head), dtype=bool), roads.head, roads.first), (size, size), copy=True
+    )
+    # Parallel arcs become one entry, as SciPy expects of a graph.
     matrix.sum_duplicates()
     count, part = connected_components(matrix, connection="strong")
     way_part = np.where(part[ways.tail] == part[ways.head], part[ways.tail], -1)

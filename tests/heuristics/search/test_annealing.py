@@ -21,7 +21,7 @@ def annealed_costs(instance, rounds):
     """The checked cost of the first walk, and of the walk after each round."""
     network = Network.of(instance)
     routes = [search_network(network, Run(), iterations=0)]
-    with Crew(Run(), 1, small=True) as crew:
+    with Crew(Run(), 1) as crew:
         annealing = Annealing(network, ways_of(network), crew)
         for _ in range(rounds):
             routes.append(annealing.round(routes[-1], math.inf)[0])

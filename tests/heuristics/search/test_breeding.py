@@ -24,7 +24,7 @@ def test_tours_stay_whole_on_a_table_that_misleads_the_moves(kind, seed, ends):
     ways, route = ways_of(network), search_network(network, Run(), iterations=0)
     roads = roads_of(network.vertex_count, network.tail, network.head, network.cost, network.allowed)
     stops = stops_of(network, ways)
-    with Crew(Run(seed=seed), 1, small=True) as crew:
+    with Crew(Run(seed=seed), 1) as crew:
         table = distance_table(roads, roads, stops, crew) // 60
         table[:-1, :-1] += crew.random.integers(0, 2, (len(stops), len(stops)))
         problem = problem_of(network, ways, stops, table, crew)
