@@ -59,12 +59,15 @@ def common_unit(costs: np.ndarray) -> Fraction | None:
     >>> common_unit(np.array([0.5, 1.25]))
     Fraction(1, 4)
     """
+    unit, rest = 0, costs
     for decimals in range(MAX_EXACT_DECIMALS + 1):
-        whole = np.rint(costs * 10**decimals)
-        if whole.max(initial=0) > MAX_COST:
-            break
-        if np.array_equal(whole / 10**decimals, costs):
-            return Fraction(int(np.gcd.reduce(whole.astype(np.int64), initial=0)) or 1, 10**decimals)
+        whole = np.rint(rest * 10**decimals)
+        # Up to 15 digits, a float prints as the decimal that it is nearest to.
+        is_short = (whole <= MAX_COST) & (whole / 10**decimals == rest)
+        divisor = int(np.gcd.reduce(whole[is_short].astype(np.int64), initial=0))
+        unit, rest = math.gcd(unit, divisor * 10 ** (MAX_EXACT_DECIMALS - decimals)), rest[~is_short]
+        if not len(rest):
+            return Fraction(unit, 10**MAX_EXACT_DECIMALS) or Fraction(1)
     return None
 
 

@@ -60,12 +60,12 @@ def checked_names(names: object, place: str) -> tuple[Hashable, ...]:
 
 
 def is_label(value: object) -> bool:
-    """Whether the value can be looked up again: hashable, and not NaN."""
+    """Whether the value can be looked up again: hashable, and equal to itself, unlike NaN."""
     try:
         hash(value)
-    except TypeError:
+        return bool(value == value)
+    except (TypeError, ValueError, ArithmeticError):
         return False
-    return not (isinstance(value, float | np.floating) and value != value)
 
 
 class EdgeTable(Sequence[Edge]):

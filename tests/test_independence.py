@@ -50,7 +50,7 @@ def test_mip_uses_only_its_own_files_and_the_model():
 
 def test_dp_uses_only_its_own_files_the_model_and_shortest_paths():
     outside = {name for name in reached_from("dp.held_karp") if not name.startswith("dp.")}
-    assert outside == {"graph.network", "graph.paths", "jit"}
+    assert outside == {"graph.network", "graph.paths", "graph.scaling", "jit", "memory"}
 
 
 def test_the_model_hides_no_method_behind_it():

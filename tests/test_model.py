@@ -1,7 +1,9 @@
 """The instance, the walk checker, exact costs, and the quick look at feasibility."""
 
+from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import clusterpath_opt as cp
@@ -101,3 +103,9 @@ def test_a_failed_write_leaves_the_old_file_and_no_scratch(tmp_path):
         scratch.write_text("half")
         raise KeyboardInterrupt
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("result.json", "old")]
+
+
+@pytest.mark.parametrize("label", [float("nan"), Decimal("NaN"), np.datetime64("NaT"), ["a"]])
+def test_a_label_that_cannot_be_found_again_is_refused(label):
+    with pytest.raises(cp.InputError, match=r"vertices\[0\].cluster"):
+        Instance([Vertex("A", label)], [])

@@ -3,11 +3,10 @@
 import heapq
 import math
 
-import psutil
-
 from ..errors import MethodRefusedError
 from ..graph.network import Network
 from ..instance import Instance
+from ..memory import free_bytes
 from ..run import Outcome, Run
 from ..walk import Route
 
@@ -25,9 +24,9 @@ def solve(instance: Instance, run: Run) -> Outcome:
 
 def search(network: Network, run: Run) -> Outcome:
     """The cheapest route on a network."""
-    vertex_bits, moves = _service_bits(network)
     firsts = _first_vertices(network)
     _refuse_unless_it_fits(network, len(firsts) if network.closed else 1)
+    vertex_bits, moves = _service_bits(network)
     everything = (1 << len(network.services)) - 1
     goal = -1 if network.end is None else network.end
     best = {(vertex_bits[first], first, first if network.closed else goal): 0 for first in firsts}
@@ -86,7 +85,7 @@ def _first_vertices(network: Network) -> list[int]:
 
 def _refuse_unless_it_fits(network: Network, roots: int) -> None:
     needed = (network.vertex_count * roots * _BYTES_PER_STATE) << len(network.services)
-    available = psutil.virtual_memory().available
+    available = free_bytes()
     if needed > available:
         raise MethodRefusedError(
             f"dijkstra may need 10^{math.log10(needed):.0f} bytes for {len(network.services)} clusters, "

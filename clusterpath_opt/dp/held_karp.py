@@ -10,10 +10,10 @@ from ..graph.network import Network
 from ..graph.paths import ShortestPaths
 from ..instance import Instance
 from ..labels import quoted
+from ..memory import free_bytes
 from ..run import Outcome, Run
 from ..walk import Route
 from .estimate import MAX_CLUSTERS, fixed_bytes, worst_bytes
-from .memory import free_bytes
 from .ports import find_ports
 from .relaxation import Guide, Relaxation
 from .steps import Table, build_tables, route_through

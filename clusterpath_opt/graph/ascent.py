@@ -55,7 +55,9 @@ def ascent_bound(network: Network, should_stop: Callable[[], bool]) -> int:
     total = best = work = 0
     while moats.is_active.any() and radius <= 2 * longest + 1:
         for cluster in np.flatnonzero(moats.is_active).tolist():
-            gain, scanned = _grow(graph, moats, cluster, *ways[cluster], min(int(radius), 2**53))
+            # No vertex saves more than the total, so this keeps the savings within int64.
+            step = min(int(radius), 2**53, 2**62 - total)
+            gain, scanned = _grow(graph, moats, cluster, *ways[cluster], step)
             total, work = total + gain, work + scanned
             if work > _ARCS_PER_CALL:
                 work = 0

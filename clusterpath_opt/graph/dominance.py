@@ -8,9 +8,9 @@ import numpy as np
 from ..jit import kernel
 from .network import Network
 
-_ARCS_PER_CALL = 5_000_000
-_MOST_SETTLED = 400
-"""Each search gives up after this many vertices; an arc that it missed just stays."""
+_WORK_PER_CALL = 20_000_000
+_MOST_SETTLED, _MOST_WORK_PER_ARC = 400, 1_000
+"""Each search gives up after this many vertices, or steps for each arc of its source. Missed arcs stay."""
 
 
 class _Graph(NamedTuple):
@@ -28,32 +28,36 @@ def dominated_arcs(network: Network, should_stop: Callable[[], bool]) -> np.ndar
         np.searchsorted(network.tail[arcs], np.arange(size + 1)), network.head[arcs], network.cost[arcs]
     )
     marks = np.zeros(len(arcs), dtype=bool)
-    chunk = max(1, _ARCS_PER_CALL * size // (_MOST_SETTLED * len(arcs) + 1))
-    for first in range(0, size, chunk):
-        if not should_stop():
-            _mark(graph, first, min(size, first + chunk), marks)
+    source = 0
+    while source < size and not should_stop():
+        source = _mark(graph, source, marks)
     dominated = np.zeros(len(network.tail), dtype=bool)
     dominated[arcs[marks]] = True
     return dominated
 
 
 @kernel
-def _mark(graph: _Graph, first_source: int, last_source: int, marks: np.ndarray) -> None:
+def _mark(graph: _Graph, first_source: int, marks: np.ndarray) -> int:
+    """Search from one vertex after another for a while, and return the next one."""
     size = len(graph.first) - 1
     # The entries of a vertex are current only if its stamp is the present source + 1.
     stamp, frontier = np.zeros(size, np.int64), np.zeros(size, np.int64)
     distance, by_detour = np.zeros(size, np.int64), np.zeros(size, np.bool_)
-    for source in range(first_source, last_source):
-        radius = 0
+    work = 0
+    for source in range(first_source, size):
+        if work > _WORK_PER_CALL:
+            return source
+        radius, budget = 0, work + _MOST_WORK_PER_ARC * (graph.first[source + 1] - graph.first[source])
         for arc in range(graph.first[source], graph.first[source + 1]):
             radius = max(radius, graph.cost[arc])
         stamp[source], distance[source], by_detour[source], frontier[0] = source + 1, 0, False, source
         waiting = 1
         for _ in range(_MOST_SETTLED):
-            if waiting == 0:
+            if waiting == 0 or work > budget:
                 break
             vertex = _pop_nearest(frontier, waiting, distance)
             waiting -= 1
+            work += waiting + graph.first[vertex + 1] - graph.first[vertex]
             for arc in range(graph.first[vertex], graph.first[vertex + 1]):
                 head, reach = graph.head[arc], distance[vertex] + graph.cost[arc]
                 if reach > radius:
@@ -68,6 +72,7 @@ def _mark(graph: _Graph, first_source: int, last_source: int, marks: np.ndarray)
         for arc in range(graph.first[source], graph.first[source + 1]):
             head = graph.head[arc]
             marks[arc] = distance[head] < graph.cost[arc] or by_detour[head]
+    return size
 
 
 @kernel

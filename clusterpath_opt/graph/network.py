@@ -1,20 +1,14 @@
 """An instance as arrays of arcs with integer costs."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from ..costs import MAX_EXACT_DECIMALS
 from ..instance import Instance, Service
 from ..walk import Route
-
-MAX_PATH = 2**53
-"""No path without repeats costs more, so SciPy's floating-point distances are exact."""
-MAX_WALK = 2**60
-"""No walk made of one such path a cluster costs more, so a few of them add up within int64."""
+from .scaling import integer_costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +16,9 @@ class Network:
     """Arc 2e runs along edge e from u to v and arc 2e + 1 back; `allowed` is False against a one-way edge.
 
     A cost times `unit` is the user's cost. If `exact` is False it was rounded down, so a lower bound
-    here is still one for the user. Both arcs of a loop cost its cheaper direction. `start` and `end`
-    are None where free; `closed` is True only for a round trip from anywhere.
+    here is still one for the user. A cost that no cheapest walk can pay may be lowered.
+    Both arcs of a loop cost its cheaper direction. `start` and `end` are None where free;
+    `closed` is True only for a round trip from anywhere.
     """
 
     vertex_count: int
@@ -45,7 +40,7 @@ class Network:
         costs = interleave(edges.cost, edges.reverse_cost)
         loops = np.flatnonzero(edges.u == edges.v)
         costs[2 * loops] = costs[2 * loops + 1] = np.minimum(edges.cost[loops], edges.reverse_cost[loops])
-        cost, unit, exact = _integer_costs(instance, costs)
+        cost, unit, exact = integer_costs(instance, costs)
         start, end = instance.end_indices
         return cls(
             len(instance.vertices),
@@ -72,7 +67,7 @@ class Network:
 
     def cost_of(self, route: Route) -> int:
         """The integer cost of a route."""
-        return int(self.cost[np.asarray(route.arcs, dtype=np.int64)].sum())
+        return sum(self.cost[np.asarray(route.arcs, dtype=np.int64)].tolist())
 
     def user_cost(self, cost: int) -> Fraction:
         """An integer cost or bound in the user's units."""
@@ -84,17 +79,3 @@ def interleave(even: np.ndarray, odd: np.ndarray) -> np.ndarray:
     both = np.empty(2 * len(even), dtype=even.dtype)
     both[0::2], both[1::2] = even, odd
     return both
-
-
-def _integer_costs(instance: Instance, costs: np.ndarray) -> tuple[np.ndarray, Fraction, bool]:
-    dearest = np.maximum(costs[0::2], costs[1::2])
-    longest_path = min(float(dearest.sum()), float(dearest.max(initial=0)) * len(instance.vertices))
-    room = min(MAX_PATH, MAX_WALK // (2 * len(instance.clusters) + 2)) * 0.99
-    unit = instance.cost_unit
-    if unit is not None and longest_path / unit <= room:
-        power = next(10**d for d in range(MAX_EXACT_DECIMALS + 1) if 10**d % unit.denominator == 0)
-        return np.rint(costs * power).astype(np.int64) // int(unit * power), unit, True
-    shift = math.frexp(room)[1] - math.frexp(longest_path)[1] - 1
-    # The decimal that a cost stands for lies above the next float down.
-    rounded_down = np.floor(np.ldexp(np.nextafter(costs, 0), shift))
-    return rounded_down.astype(np.int64), Fraction(2) ** -shift, False

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,9 @@ from ..instance import Service
 from ..walk import Route
 from .dominance import dominated_arcs
 from .network import Network
+
+_MOST_RIVALS = 12
+"""Keeps a hub with thousands of dead ends from taking quadratic time."""
 
 
 class Rules(NamedTuple):
@@ -105,7 +109,8 @@ class _ShrinkingGraph:
         key = self._at[vertex][0]
         junction = self._streets[key].leaving(vertex).v
         street = self._streets[key].leaving(junction)
-        rivals = (self._streets[other].leaving(junction) for other in self._at[junction] if other != key)
+        others = islice((other for other in self._at[junction] if other != key), _MOST_RIVALS)
+        rivals = (self._streets[other].leaving(junction) for other in others)
         if street.serves and not any(_replaces(rival, street) for rival in rivals):
             return []
         self._remove(key)
@@ -157,7 +162,7 @@ class _ShrinkingGraph:
         street = self._streets[key].leaving(bend)
         if not street.serves:
             return True
-        beyond = [self._streets[other] for other in self._at[street.v] if other != key]
+        beyond = [self._streets[other] for other in self._at[street.v][:3] if other != key]
         # A street that serves everything may be a whole walk by itself.
         is_alone_enough = len(street.serves) == len(self._network.services)
         if is_alone_enough or street.v in self._kept or len(beyond) != 1 or bend in beyond[0][:2]:

@@ -159,7 +159,9 @@ def _judge_missing_walk(
 ) -> None:
     from ..feasibility import infeasibility_reason
 
-    if is_proven and bound is None:
+    if stated.status in ("optimal", "feasible"):
+        problems.append(f"the result says {stated.status}, but holds no walk")
+    elif is_proven and bound is None:
         notes.append("the proof shows that no walk exists")
     elif stated.status == "infeasible" and (reason := infeasibility_reason(instance)):
         notes.append(f"no walk exists: {reason}")

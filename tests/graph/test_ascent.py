@@ -30,3 +30,12 @@ def test_auto_gives_a_walk_and_a_bound_past_the_reach_of_branch_cut(monkeypatch)
     result = cp.solve(cp.generate("districts", 40, seed=1), time_limit=2)
     assert (result.status, result.details["chosen"]) == ("feasible", "search")
     assert 0 < result.lower_bound < result.cost
+
+
+def test_moats_that_never_meet_do_not_overflow():
+    # Each cluster also has a vertex that no walk reaches, so its moat grows to the end.
+    size = 120
+    vertices = [cp.Vertex(v, serves=[v % size]) for v in range(2 * size)]
+    ring = [cp.Edge(size + v, size + (v + 1) % size, 1 + v / 7 % 1) for v in range(size)]
+    assert bound_of(cp.Instance(vertices, ring)) <= sum(edge.cost for edge in ring)
+    assert bound_of(cp.Instance(vertices[::-1], ring)) <= sum(edge.cost for edge in ring)

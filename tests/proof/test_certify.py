@@ -139,3 +139,9 @@ def test_real_instances_are_cross_checked(row):
         (m, int(row["best_known"])) for m in ("dp", "mip")
     ]
     assert found.certified
+
+
+def test_a_proof_of_infeasibility_does_not_excuse_a_claimed_optimum(tmp_path):
+    instance = cp.Instance([cp.Vertex("A", "lonely")], [])
+    assert cp.verify(instance, cp.certify(instance, proof=tmp_path / "p"), tmp_path / "p").valid
+    assert not cp.verify(instance, {"status": "optimal", "cost": 5, "walk": None}, tmp_path / "p").valid

@@ -191,7 +191,7 @@ def test_any_row_that_the_checker_builds_holds_for_real_tours():
         for _ in range(25):
             inside = [v for v in range(program.depot) if rng.random() < 0.5]
             border = program.border(set(inside))
-            parents = [rng.randrange(len(records)) for _ in range(3)]
+            parents = rng.sample(range(len(records)), min(3, len(records)))
             down = [column for column in range(len(program.cost)) if rng.random() < 0.3]
             records.append(["round", inside, down, parents, [rng.randint(1, 2) for _ in parents]])
             if program.clusters:
@@ -313,12 +313,27 @@ def test_a_file_that_is_cut_off_anywhere_is_malformed():
         ("records.MAX_BYTES", "larger than"),
         ("records.MAX_LINE_BYTES", "longer than"),
         ("rows.MAX_TERMS", "terms"),
+        ("records.MAX_LINES", "lines"),
+        ("cases.MAX_CASE_LINES_TIMES_COLUMNS", "steps and splits"),
     ],
 )
 def test_an_oversized_proof_is_refused(limit, complaint, monkeypatch):
-    monkeypatch.setattr(f"clusterpath_opt.proof.checker.{limit}", 20)
+    monkeypatch.setattr(f"clusterpath_opt.proof.checker.{limit}", 3)
     with pytest.raises(MalformedProofError, match=complaint):
         proven_bound(trap(), trap_proof())
+
+
+@pytest.mark.parametrize(
+    ("header", "body", "complaint"),
+    [
+        ({"bound": [2**1100, 1]}, [["leaf"]], "larger than any walk"),
+        ({}, [["ends"], ["empty", [0, 0], [1, 1]], ["leaf"]], "named twice"),
+        ({}, [["split", [], [], 0]] * 2001 + [["leaf"]] * 2002, "deeper than"),
+    ],
+)
+def test_a_small_file_cannot_ask_for_unbounded_work(header, body, complaint):
+    with pytest.raises(MalformedProofError, match=complaint):
+        proven_bound(trap(), pack([unpack(trap_proof())[0] | header, *body, ["end"]]))
 
 
 def test_a_newer_version_asks_for_an_upgrade():
@@ -366,7 +381,7 @@ def test_the_checker_imports_only_itself_and_the_standard_library():
                 assert {name.name.split(".")[0] for name in node.names} <= sys.stdlib_module_names
 
 
-@pytest.mark.parametrize("name", ["undirected", "directed"])
+@pytest.mark.parametrize("name", ["undirected", "directed", "visits"])
 def test_stored_proofs_of_format_version_1_still_pass(name):
     folder = Path(__file__).parent / "version_1"
     instance = cp.read(folder / f"{name}.json")

@@ -15,6 +15,7 @@ from .pool import Description, Rows, compress
 
 _LEAST_VIOLATION = 0.01
 _STRIDE = 37
+_MOST_CREEPING_DEGREE = 30
 _CREEP = 0.02
 """Capacity added to every link, so that among nearly minimal cuts one with few links is found."""
 
@@ -50,7 +51,9 @@ class Connectivity:
         # A cut through a required edge is left to the parity rows.
         capacity = np.where(self._required, 2.0, model.evaluate(model.links.count, point))
         values = _Point(capacity, model.evaluate(model.links.used, point), point, self._is_group, nested)
-        graphs = restricted(model.incidence, capacity > EPSILON), restricted(model.incidence, live)
+        # In a dense graph the creep would outweigh the LP's own capacities.
+        creeping = live if live.sum() <= _MOST_CREEPING_DEGREE * model.depot / 2 else capacity > EPSILON
+        graphs = restricted(model.incidence, capacity > EPSILON), restricted(model.incidence, creeping)
         inside, owner = np.zeros((most, model.depot + 1), dtype=bool), np.zeros(most, dtype=np.int64)
         # A round that fills up goes on next time from where it stopped; others start somewhere new.
         targets = np.roll(self._targets, -self._next)

@@ -9,6 +9,7 @@ import numpy as np
 import psutil
 
 from ...graph.network import Network
+from ...memory import free_bytes
 from ...run import Run
 from .scout import Scout
 from .tree import Tree
@@ -42,6 +43,7 @@ class Driver:
         self._root_columns: np.ndarray | None = None
         self._last_report = -math.inf
         self._is_out_of_memory = False
+        self._memory_before = psutil.Process().memory_info().rss
 
     def search(self) -> str:
         """Return why the search stopped."""
@@ -102,6 +104,7 @@ class Driver:
             for value in (self._tree.incumbent.cost, self._tree.lower_bound())
         )
         self._outer.report(cost, bound)
-        if psutil.virtual_memory().available < _SPARE_MEMORY:
+        grown = psutil.Process().memory_info().rss - self._memory_before
+        if grown > _SPARE_MEMORY and free_bytes() < _SPARE_MEMORY:
             self._is_out_of_memory = True
             self._run.interrupt.set()

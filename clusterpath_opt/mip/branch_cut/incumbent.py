@@ -13,6 +13,8 @@ from .model import Model
 
 _INEXACT_GAP = 1e-8
 """Where costs were rounded, the search stops this near: well within the tolerance of `optimal`."""
+_LARGEST_PROVABLE = 2**44
+"""Above this, the rounding error of a bound can pass one unit of cost."""
 
 
 class Incumbent:
@@ -32,11 +34,16 @@ class Incumbent:
         with self._lock:
             if route is not None and (cost := self._network.cost_of(route)) < self.cost:
                 self.route, self.cost = route, cost
-                self.goal = cost if self._network.exact else cost - math.ceil(cost * _INEXACT_GAP)
+                self.goal = cost - self._unprovable(cost)
                 threshold = self.goal - self._network.exact
-                self.threshold = (
-                    threshold if float(threshold) == threshold else math.nextafter(threshold, math.inf)
-                )
+                is_float = float(threshold) == threshold
+                self.threshold = threshold if is_float else math.nextafter(threshold, math.inf)
+
+    def _unprovable(self, cost: int) -> int:
+        """The part of the cost that rounding hides, which the search does not try to prove."""
+        if not self._network.exact:
+            return math.ceil(cost * _INEXACT_GAP)
+        return cost >> 36 if cost > _LARGEST_PROVABLE else 0
 
 
 def route_at(model: Model, point: np.ndarray) -> Route | None:

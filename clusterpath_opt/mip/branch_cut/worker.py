@@ -30,7 +30,7 @@ class _Effort(NamedTuple):
     share: float
 
 
-_AT_ROOT, _BELOW_ROOT = _Effort(200, 4, 1000, 0.02), _Effort(100, 1, 100, 0.2)
+_AT_ROOT, _BELOW_ROOT = _Effort(200, 4, 1000, 0.05), _Effort(100, 1, 100, 0.2)
 _MOST_PATIENCE = 6
 _INTEGER = 1e-6
 _IDLE_ROUNDS = 1

@@ -7,7 +7,7 @@ Read it in this order, beside docs/proofs.md: `program` (the integer program), `
 from fractions import Fraction
 from typing import Any
 
-from .cases import check_cases
+from .cases import check_cases, refuse_hopeless
 from .program import Program
 from .records import MalformedProofError, ProofError, Records
 from .rows import read_rows
@@ -21,6 +21,7 @@ def proven_bound(instance: Any, content: bytes) -> Fraction | None:
     if records.fingerprint != instance.fingerprint:
         raise ProofError("the proof is for another instance, or for other ends: the fingerprints differ")
     program = Program(instance, records.directed)
+    refuse_hopeless(program, records)
     # Every walk costs a whole number of units.
     goal = None if records.claim is None else -(-records.claim // program.unit)
     try:

@@ -3,10 +3,21 @@
 from typing import Any, NamedTuple
 
 from .program import ONE, Program, combine
-from .records import LARGEST_NUMBER, MalformedProofError, ProofError, Records, fraction, integer, integers
+from .records import (
+    LARGEST_NUMBER,
+    MalformedProofError,
+    ProofError,
+    Records,
+    distinct,
+    fraction,
+    integer,
+    integers,
+)
 from .rows import Row, vertex_set
 
 MAX_DEPTH = 2_000
+MAX_DEPTH_TIMES_COLUMNS = 20_000_000
+MAX_CASE_LINES_TIMES_COLUMNS = 10**9
 
 
 class _Case(NamedTuple):
@@ -16,6 +27,19 @@ class _Case(NamedTuple):
     upper: list[int]
     path: tuple[Row, ...]
     is_closed: bool
+
+
+def refuse_hopeless(program: Program, records: Records) -> None:
+    """Quick reasons to say no. Nothing is accepted on the strength of this."""
+    census = records.census
+    if (census["bound"] + census["empty"] + census["split"]) * len(
+        program.cost
+    ) > MAX_CASE_LINES_TIMES_COLUMNS:
+        raise MalformedProofError(
+            "the proof has more steps and splits than the limit for an instance this large"
+        )
+    if census["leaf"] <= census["split"]:
+        raise ProofError("a case is missing: the leaves do not cover the whole tree")
 
 
 def check_cases(program: Program, rows: list[Row], goal: int | None, records: Records) -> None:
@@ -73,7 +97,7 @@ def _step(
 
 def _weighted_sum(program: Program, rows: list[Row], case: _Case, ids: Any, multipliers: Any) -> list[int]:
     """A coefficient for each column, then the constant. Row -1 - d is that of the split at depth d."""
-    ids = integers(ids, -len(case.path), len(rows), "the rows")
+    ids = distinct(ids, -len(case.path), len(rows), "the rows")
     if len(integers(multipliers, -LARGEST_NUMBER, LARGEST_NUMBER, "the multipliers")) != len(ids):
         raise MalformedProofError("each row needs one multiplier")
     total = [0] * (len(program.cost) + 1)
@@ -92,8 +116,8 @@ def _split(program: Program, case: _Case, columns: Any, vertices: Any, value: An
     inside, value = vertex_set(program, vertices), integer(value, -(2**64), 2**64, "the value")
     if inside and (columns or value % 2):
         raise ProofError("a split on a border needs an even value and no columns")
-    if len(case.path) >= MAX_DEPTH:
-        raise MalformedProofError(f"the tree is deeper than the limit of {MAX_DEPTH:,}")
+    if len(case.path) >= (deepest := min(MAX_DEPTH, MAX_DEPTH_TIMES_COLUMNS // len(program.cost))):
+        raise MalformedProofError(f"the tree is deeper than the limit of {deepest:,}")
     quantity = program.crossings(inside) if inside else combine((1, {column: 1}) for column in columns)
     at_most = combine([(-1, quantity), (value, {ONE: 1})])
     at_least = combine([(1, quantity), (-value - (2 if inside else 1), {ONE: 1})])

@@ -2,7 +2,9 @@
 
 import io
 import json
+import re
 import zlib
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +12,7 @@ FORMAT = "clusterpath-proof"
 VERSION = 1
 MAX_BYTES = 512 * 2**20
 MAX_LINE_BYTES = 16 * 2**20
+MAX_LINES = 2_000_000
 LARGEST_NUMBER = 2**1200
 
 
@@ -33,6 +36,10 @@ class Records:
             raise MalformedProofError(f"line 1: {error}") from None
         if not text[-64:].rstrip().endswith(b'["end"]'):
             raise MalformedProofError('the proof is cut off: its last line is not ["end"]')
+        if text.count(b"\n") > MAX_LINES:
+            raise MalformedProofError(f"the proof has more than the limit of {MAX_LINES:,} lines")
+        self.census = Counter(map(bytes.decode, re.findall(rb'\n[ \t]*\[[ \t]*"([a-z]{1,8})"', text)))
+        """How many lines have each name, so that a hopeless proof is refused before any work."""
         self._next: list[Any] | None = None
 
     def peek(self) -> str:
@@ -70,6 +77,8 @@ class Records:
             )
         self.fingerprint, self.directed = header.get("fingerprint"), header["model"] == "directed"
         self.claim = None if header["bound"] == "infeasible" else fraction(header["bound"], "the bound")
+        if (self.claim or 0) > 10**100:
+            raise MalformedProofError("the bound is larger than any walk can cost")
 
     def _parse_line(self) -> Any:
         self.line_number += 1
@@ -94,6 +103,13 @@ def integers(values: Any, low: int, high: int, what: str) -> list[int]:
     is_list = isinstance(values, list) and set(map(type, values)) <= {int}
     if not is_list or (values and not low <= min(values) <= max(values) < high):
         raise MalformedProofError(f"{what} are not a list of integers in their range")
+    return values
+
+
+def distinct(values: Any, low: int, high: int, what: str) -> list[int]:
+    """Like `integers`, with none of them twice."""
+    if len(set(integers(values, low, high, what))) < len(values):
+        raise MalformedProofError(f"one of {what} is named twice")
     return values
 
 

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from .program import ONE, Expression, Program, combine
-from .records import MalformedProofError, ProofError, Records, integer, integers
+from .records import MalformedProofError, ProofError, Records, distinct, integer, integers
 
-MAX_TERMS = 50_000_000
+MAX_TERMS = 20_000_000
 _LARGEST_COEFFICIENT = 2**64
 _FIELD_COUNTS = {
     "ends": 0,
@@ -101,7 +101,7 @@ def _parity(program: Program, vertices: Any, odd_links: Any) -> Row:
 
 def _round(program: Program, earlier: list[Row], vertices: Any, down: Any, parents: Any, weights: Any) -> Row:
     """Twice a border is a multiple of 4. So is an expression that matches it modulo 4."""
-    parents = integers(parents, 0, len(earlier), "the parent rows")
+    parents = distinct(parents, 0, len(earlier), "the parent rows")
     if len(integers(weights, 1, 2**16, "the weights")) != len(parents):
         raise MalformedProofError("each parent row needs one weight")
     lowered = set(integers(down, 0, len(program.cost), "the columns"))
