@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..run import Clock
 from .display import live_progress, print_hint, print_instance, print_json, print_runs, print_walk
 from .exits import Exit, exit_for
-from .options import AsJson, RouteOutput, Seed, TimeLimit, refuse_to_overwrite
+from .options import AsJson, RouteOutput, Seed, TimeLimit, refuse_to_overwrite, time_left
 from .reading import Reader, with_reader
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def command(
     memory_limit: Annotated[float | None, _batch_option("GB", "Memory for each worker.")] = None,
 ) -> Exit:
     """Prove the optimum with two independent methods, or with a checked proof."""
+    clock = Clock()
     from ..formats.route_output import check_result_path
     from ..proof.certification import certify
     from ..proof.pairing import checked_methods
@@ -62,7 +64,14 @@ def command(
         instance = reader(paths[0])
         if output is not None:
             check_result_path(instance, output)
-        found = certify(instance, names, time_limit=time_limit, seed=seed, progress=progress, proof=proof)
+        found = certify(
+            instance,
+            names,
+            time_limit=time_left(time_limit, clock),
+            seed=seed,
+            progress=progress,
+            proof=proof,
+        )
     if as_json:
         print_json(found.to_dict())
     else:

@@ -7,6 +7,7 @@ import typer
 
 from ..errors import InputError
 from ..files import check_writable
+from ..run import Clock
 
 InstanceFile = Annotated[Path, typer.Argument(metavar="FILE", help="The instance.", show_default=False)]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")]
@@ -25,3 +26,8 @@ def refuse_to_overwrite(source: Path, *outputs: Path | None) -> None:
             raise InputError(f"{output}: this command already uses that file; choose another name")
         check_writable(output)
         taken.append(output.resolve())
+
+
+def time_left(limit: float | None, since: Clock) -> float | None:
+    """The limit less the time that reading took. A bad limit is passed on, for the library to refuse."""
+    return max(0.0, limit - since.elapsed()) if limit is not None and limit > 0 else limit

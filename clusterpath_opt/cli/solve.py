@@ -6,10 +6,11 @@ from typing import Annotated, Any
 import typer
 
 from ..methods import METHODS
+from ..run import Clock
 from ..solving import solve
 from .display import live_progress, print_hint, print_instance, print_json, print_runs, print_walk
 from .exits import Exit, exit_for
-from .options import AsJson, InstanceFile, RouteOutput, Seed, TimeLimit, refuse_to_overwrite
+from .options import AsJson, InstanceFile, RouteOutput, Seed, TimeLimit, refuse_to_overwrite, time_left
 from .reading import Reader, with_reader
 
 
@@ -35,6 +36,7 @@ def command(
     formulation: Annotated[str | None, _method_option("mip: cluster-flow or single-flow.")] = None,
 ) -> Exit:
     """Find the cheapest walk, or the best one within the time limit."""
+    clock = Clock()
     from ..formats import read_result, write
     from ..formats.route_output import check_result_path
 
@@ -47,7 +49,13 @@ def command(
             check_result_path(instance, output)
         start = None if initial is None else read_result(initial)
         result = solve(
-            instance, method, time_limit=time_limit, seed=seed, initial=start, progress=progress, **options
+            instance,
+            method,
+            time_limit=time_left(time_limit, clock),
+            seed=seed,
+            initial=start,
+            progress=progress,
+            **options,
         )
     if as_json:
         print_json(result.to_dict())

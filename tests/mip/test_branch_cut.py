@@ -32,7 +32,7 @@ SETTINGS = {
 @pytest.fixture
 def without_search(monkeypatch):
     """`search` finds these optima at once, which would hide a cut that removes them."""
-    monkeypatch.setattr(Scout, "go_out", lambda scout: time.sleep(0.002))
+    monkeypatch.setattr(Scout, "go_out", lambda scout, run: time.sleep(0.002))
 
 
 def explored(instance, rules=SETTINGS["everything"][0], families=SETTINGS["everything"][1], run=None):

@@ -17,12 +17,13 @@ from .worker import Worker
 
 _SCOUT_SHARE = 0.15
 """Once the root is done, the second thread spends this share of its time looking for walks."""
+_SHORTEST_OUTING = 0.25
 _SPARE_MEMORY = 2**29
 _REPORT_SECONDS = 0.2
 
 
 class _Quit(threading.Event):
-    """Set by either thread when it is through, and by the user's Ctrl-C."""
+    """An event that also counts as set when an outer one is, such as the user's Ctrl-C."""
 
     def __init__(self, interrupt: threading.Event) -> None:
         super().__init__()
@@ -39,7 +40,8 @@ class Driver:
         self._network, self._tree, self._outer = network, tree, run
         self._run = run.stage(math.inf)
         self._run.interrupt = _Quit(run.interrupt)
-        self._scout = Scout(network, tree.incumbent, replace(self._run, progress=None))
+        self._scout = Scout(network, tree.incumbent)
+        self._during_root = replace(self._run, interrupt=_Quit(self._run.interrupt))
         self._root_columns: np.ndarray | None = None
         self._last_report = -math.inf
         self._is_out_of_memory = False
@@ -66,19 +68,24 @@ class Driver:
         worker = Worker(tree, self._run, tree.model.upper > 0, self._note_and_report)
         children = worker.process(tree.root)
         self._root_columns = worker.relaxation.present
+        self._during_root.interrupt.set()
         tree.settle(tree.root, children)
         while not (tree.is_done() or self._run.should_stop()):
             self._take_node(worker)
             self._report()
 
     def _assist(self) -> None:
-        scout, clock = self._scout, self._run.clock
-        while self._root_columns is None and not self._run.should_stop():
-            scout.go_out()
-        scout.seconds, began, worker = 0.0, clock.elapsed(), None
+        self._scout.go_out(self._during_root)
+        while not self._during_root.should_stop():
+            self._scout.go_out(self._during_root)
+        clock, worker = self._run.clock, None
+        began, scouting = clock.elapsed(), 0.0
         while self._root_columns is not None and not self._run.should_stop():
-            if scout.seconds + _REPORT_SECONDS < _SCOUT_SHARE * (clock.elapsed() - began):
-                scout.go_out()
+            now = clock.elapsed()
+            # Saving up for outings that grow with the run keeps them long enough to find something.
+            if (saved := _SCOUT_SHARE * (now - began) - scouting) > max(_SHORTEST_OUTING, now / 30):
+                self._scout.go_out(self._run.stage(saved))
+                scouting += clock.elapsed() - now
             else:
                 worker = worker or Worker(self._tree, self._run, self._root_columns, self._note)
                 self._take_node(worker)

@@ -11,33 +11,31 @@ from ...run import Run
 from ...walk import Route
 from .incumbent import Incumbent
 
-_FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 0.03, 1.5, 2.0
-"""Shares of a default search."""
-_SHORTEST_OUTING = 0.25
-"""An outing ends after this many seconds, or a third of the time so far: the tree may be waiting."""
+_FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 0.05, 3, 20
+"""Shares of a default search. One long search beats many short ones, but the LP needs a walk early."""
+_GUIDED_SHARE = 0.2
 
 
 class Scout:
-    """Each outing is a short search from the best walk. The effort grows while outings bring nothing."""
+    """Each outing is a search from the best walk, with more effort than the last."""
 
-    def __init__(self, network: Network, incumbent: Incumbent, run: Run) -> None:
-        self._network, self._incumbent, self._run = network, incumbent, run
-        self._outings, self._effort = 0, _FIRST_EFFORT
-        self.seconds = 0.0
+    def __init__(self, network: Network, incumbent: Incumbent) -> None:
+        self._network, self._incumbent = network, incumbent
+        self._searches, self._effort = 0, _FIRST_EFFORT
         self.favoured: np.ndarray | None = None
         """How often the LP takes each edge of the reduced network. Any thread may set it."""
 
-    def go_out(self) -> None:
-        """One search, led by the LP two times in three."""
-        began, before, start = self._run.clock.elapsed(), self._incumbent.cost, self._incumbent.route
-        if self.favoured is not None and start is not None and self._outings % 3:
-            start = self._search(self._favouring(self.favoured), start) or start
+    def go_out(self, run: Run) -> None:
+        """A short search that the LP leads, and then one on the true costs."""
+        start = self._incumbent.route
+        if self.favoured is not None and start is not None:
+            start = (
+                self._search(self._favouring(self.favoured), start, _GUIDED_SHARE * self._effort, run)
+                or start
+            )
             self._incumbent.offer(start)
-        self._incumbent.offer(self._search(self._network, start))
-        if self._incumbent.cost == before:
-            self._effort = min(_MOST_EFFORT, _GROWTH * self._effort)
-        self._outings += 1
-        self.seconds += self._run.clock.elapsed() - began
+        self._incumbent.offer(self._search(self._network, start, self._effort, run))
+        self._effort = min(_MOST_EFFORT, _GROWTH * self._effort)
 
     def _favouring(self, favoured: np.ndarray) -> Network:
         """The network with up to half the cost taken off the LP's edges."""
@@ -48,9 +46,11 @@ class Scout:
         scale = 4 if network.cost.max() < 2**12 else 1
         return replace(network, cost=(network.cost * scale * np.repeat(1 - share / 2, 2)).astype(np.int64))
 
-    def _search(self, network: Network, start: Route | None) -> Route | None:
-        # Until there is a walk, no outing is cut short.
-        seconds = math.inf if start is None else max(_SHORTEST_OUTING, self._run.clock.elapsed() / 3)
-        run = replace(self._run.stage(seconds, start), seed=(self._run.seed + self._outings) % 2**63)
-        iterations = math.ceil(self._effort * default_iterations(network))
-        return search_network(network, run, iterations=iterations, threads=1)
+    def _search(self, network: Network, start: Route | None, effort: float, run: Run) -> Route | None:
+        if start is not None and run.should_stop():
+            return None
+        self._searches += 1
+        run = replace(run, initial=start, seed=(run.seed + self._searches) % 2**63, progress=None)
+        return search_network(
+            network, run, iterations=math.ceil(effort * default_iterations(network)), threads=1
+        )
