@@ -27,6 +27,16 @@ def inline_kernel(function: Function) -> Function:
     return kernel(function, forceinline=True)
 
 
+def bare_kernel(function: Function, **options: Any) -> Function:
+    """A kernel that allocates nothing, and so can drop the reference count of each array that it is given."""
+    return kernel(function, _nrt=False, no_cfunc_wrapper=True, error_model="numpy", **options)
+
+
+def inner_kernel(function: Function, **options: Any) -> Function:
+    """A bare kernel that only kernels may call. Leaving out Python's way in halves the time to compile it."""
+    return bare_kernel(function, no_cpython_wrapper=True, **options)
+
+
 class CompileWatch(event.Listener):
     """Sums the time in the compiler. Numba compiles under one lock, so events nest and never overlap."""
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ...jit import bare_kernel, inner_kernel
 from .descent import descend, enqueue, forget_touched, has_same_links
 from .exchange import turn
-from .kernels import below, entry, inline, inner, push, signed, uniform
+from .kernels import below, inline, push, signed, uniform
 from .problem import Problem
 from .rechoose import rechoose
 from .recreate import recreate, remove_string
@@ -27,7 +28,7 @@ FROM_NOTHING, AS_IT_IS = -1, -2
 """In place of a donor: build a new tour, or only improve the one that is there."""
 
 
-@entry
+@bare_kernel
 def breed(
     problem: Problem,
     work: Work,
@@ -77,7 +78,7 @@ def _empty(problem: Problem, work: Work) -> None:
         insert(problem, work, problem.depot, signed(problem.first[problem.depot]), problem.depot)
 
 
-@inner
+@inner_kernel
 def _graft(problem: Problem, work: Work, donor: np.ndarray) -> None:
     """Move in a stretch of the donor around a place where the two differ; or ruin widely, if none does."""
     tour, size = work.tour, work.tour.shape[1]

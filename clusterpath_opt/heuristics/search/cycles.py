@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import entry, inline, inner, new_stack, push, signed, uniform, unsigned
+from ...jit import bare_kernel, inner_kernel
+from .kernels import inline, new_stack, push, signed, uniform, unsigned
 from .multigraph import UNUSED, Duties, load_cost
 
 _LONGEST_PATH = 64
@@ -56,7 +57,7 @@ def new_draft(duties: Duties) -> Draft:
     )
 
 
-@entry
+@bare_kernel
 def anneal(
     duties: Duties, draft: Draft, starts: np.ndarray, temperatures: np.ndarray, noise: float, halt: np.ndarray
 ) -> None:
@@ -79,7 +80,7 @@ def _pushed(duties: Duties, load: int, arc: int, amount: int) -> int:
     return net - amount if arc & 1 else net + amount
 
 
-@inner
+@inner_kernel
 def _price(duties: Duties, draft: Draft, edge: int) -> None:
     now = load_cost(duties, edge, draft.loads[edge])
     for amount in range(1, 3 - duties.symmetric):
@@ -135,7 +136,7 @@ def _set_load(draft: Draft, edge: int, load: int) -> None:
     draft.loads[edge] = load
 
 
-@inner
+@inner_kernel
 def _try_cycle(duties: Duties, draft: Draft, first: int, end: int, amount: int, slack: float) -> bool:
     """Push along the path's arcs from `first` to `end`, unless staying connected costs more than `slack`."""
     loads, journal, roads = draft.loads, draft.journal, duties.roads
@@ -168,7 +169,7 @@ def _try_cycle(duties: Duties, draft: Draft, first: int, end: int, amount: int, 
     return True
 
 
-@inner
+@inner_kernel
 def _drop(duties: Duties, draft: Draft, edge: int, tail: int, head: int) -> float:
     """Leave out an edge of load 0. If that splits the walk, add the cheapest bridge and return its cost."""
     _set_load(draft, edge, signed(UNUSED))

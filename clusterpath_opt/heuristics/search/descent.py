@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...jit import inner_kernel
 from .exchange import exchange, turn
-from .kernels import below, inline, inner, pop_any, push, signed, uniform
+from .kernels import below, inline, pop_any, push, signed, uniform
 from .problem import Problem
 from .rechoose import rechoose
 from .recreate import recreate, remove_string, ruin
@@ -36,7 +37,7 @@ def has_same_links(tour: np.ndarray, other: np.ndarray, visit: int) -> bool:
     return way_of(other, visit) >= 0 and (links == (ahead, behind) or links == (behind, ahead))
 
 
-@inner
+@inner_kernel
 def descend(problem: Problem, work: Work, cost: float, halt: np.ndarray) -> None:
     """Improve `work.tour`, which costs `cost`, until the queue is empty. Moves that tie are kept."""
     tour, rounding = work.tour, cost * 1e-13

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...graph.network import Network
+from ...jit import bare_kernel
 from ...walk import Route
 from .crew import Crew
-from .kernels import entry
 from .roads import Frontier, Roads, explore, new_frontier, roads_of
 from .ways import Ways, arcs_and_vertices
 
@@ -50,7 +50,7 @@ def distance_table(roads: Roads, onward: Roads, stops: np.ndarray, crew: Crew) -
     return table
 
 
-@entry
+@bare_kernel
 def _fill_rows(
     roads: Roads,
     onward: Roads,

@@ -1,6 +1,7 @@
 """Moves that change the shape of a tour: turning a stretch round (2-opt) and swapping two (or-3opt)."""
 
-from .kernels import inline, inner, signed
+from ...jit import inner_kernel
+from .kernels import inline, signed
 from .problem import Problem
 from .tour import NEXT, PREVIOUS, WAY, Work, after, before, connect, head_of, link, tail_of, touch, way_of
 
@@ -8,7 +9,7 @@ _BREADTH = 10
 _MOST_MENDED = 30
 
 
-@inner
+@inner_kernel
 def turn(problem: Problem, work: Work, first: int, last: int) -> float:
     """Take the visits from `first` to `last` backwards. Some visit must lie outside them.
 
@@ -40,7 +41,7 @@ def turn(problem: Problem, work: Work, first: int, last: int) -> float:
     return change + link(problem, tour, source, last)
 
 
-@inner
+@inner_kernel
 def exchange(problem: Problem, work: Work, visit: int) -> float:
     """Make a move that replaces a link of `visit` and seems to gain. No visit may be touched yet."""
     tour, table = work.tour, problem.table

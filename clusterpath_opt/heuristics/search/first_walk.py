@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.network import Network
+from ...jit import bare_kernel
 from ...walk import Route
-from .kernels import entry, inline, new_stack, push, signed
+from .kernels import inline, new_stack, push, signed
 from .roads import Frontier, Roads, explore, new_frontier
 from .stages import stages_of
 from .ways import Ways, route_through
@@ -57,7 +58,7 @@ def _index(keys: np.ndarray, size: int) -> _Index:
     return _Index(np.searchsorted(keys[rows], np.arange(size + 1)), rows)
 
 
-@entry
+@bare_kernel
 def _serve_all(roads: Roads, frontier: Frontier, waiting: _Waiting, here: int, chosen: np.ndarray) -> int:
     """Push the ways taken onto `chosen`, and return the vertex where the last one ends."""
     ways, by_tail = waiting.ways, waiting.by_tail

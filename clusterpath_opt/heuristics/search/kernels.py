@@ -8,29 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ...jit import Function, kernel
-
-_BARE = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-
+from ...jit import Function, inner_kernel
 
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 """Casts. With one type for whole numbers a kernel compiles once, and an unsigned index is quicker."""
 
 
-def entry(function: Function) -> Function:
-    """A kernel that Python calls."""
-    return kernel(function, **_BARE)
-
-
-def inner(function: Function) -> Function:
-    """A kernel that only kernels may call. Leaving out Python's way in halves the time to compile it."""
-    return kernel(function, no_cpython_wrapper=True, **_BARE)
-
-
 def inline(function: Function) -> Function:
-    """An `inner` kernel that is short, or in a hot loop."""
-    return kernel(function, no_cpython_wrapper=True, forceinline=True, **_BARE)
+    """An inner kernel that is short, or in a hot loop."""
+    return inner_kernel(function, forceinline=True)
 
 
 @inline

@@ -8,8 +8,9 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ...graph.network import Network
+from ...jit import bare_kernel
 from ...walk import Route
-from .kernels import entry, inline, new_stack, push
+from .kernels import inline, new_stack, push
 from .roads import Roads, roads_of
 from .ways import Ways, arcs_and_vertices, visits_of
 
@@ -106,7 +107,7 @@ def euler_route(network: Network, duties: Duties, loads: np.ndarray, start: int)
     return Route(start, arcs[arcs[0] : 0 : -1].tolist())
 
 
-@entry
+@bare_kernel
 def _hierholzer(
     duties: Duties, passes: np.ndarray, places: np.ndarray, start: int, trail: np.ndarray, arcs: np.ndarray
 ) -> None:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.network import Network
+from ...jit import bare_kernel
 from .crew import Crew
-from .kernels import entry, inline
+from .kernels import inline
 from .ways import Ways
 
 _NEIGHBOURS = 24
@@ -81,7 +82,7 @@ def _reverses(ways: Ways) -> np.ndarray:
     return np.where(ways.tail == ways.head, np.arange(len(keys)), np.where(keys[found] == wanted, found, -1))
 
 
-@entry
+@bare_kernel
 def _measure_clusters(problem: Problem, gaps: np.ndarray, halt: np.ndarray) -> None:
     """Fill in `enter`, `leave` and `neighbours`."""
     table, first = problem.table, problem.first

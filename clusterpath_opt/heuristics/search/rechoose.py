@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .kernels import inline, inner, signed, unsigned
+from ...jit import inner_kernel
+from .kernels import inline, signed, unsigned
 from .problem import Problem
 from .tour import (
     COVER,
@@ -25,7 +26,7 @@ _STOP, _WAY, _PARENT = range(3)
 _FRESH, _DONE = 1, 2
 
 
-@inner
+@inner_kernel
 def rechoose(problem: Problem, work: Work) -> float:
     """Treat each run of touched visits, with one more visit on either side."""
     tour, touched, change = work.tour, work.touched, 0.0

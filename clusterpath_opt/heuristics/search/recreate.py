@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .kernels import below, inline, inner, pop_any, signed, uniform
+from ...jit import inner_kernel
+from .kernels import below, inline, pop_any, signed, uniform
 from .problem import Problem
 from .tour import COVER, Work, after, before, head_of, insert, remove, tail_of, unserved_by, way_of
 
@@ -13,7 +14,7 @@ _BLINK = 0.05
 """The chance of overlooking a place, so that the same ruin is not always mended in the same way."""
 
 
-@inner
+@inner_kernel
 def remove_string(problem: Problem, work: Work, visit: int, length: int) -> float:
     """Take out up to `length` visits in a row, with `visit` among them."""
     tour, change = work.tour, 0.0
@@ -43,7 +44,7 @@ def ruin(problem: Problem, work: Work, centre: int) -> float:
     return change
 
 
-@inner
+@inner_kernel
 def recreate(problem: Problem, work: Work) -> float:
     """Serve the pending clusters in random order, each at its cheapest place."""
     change = 0.0

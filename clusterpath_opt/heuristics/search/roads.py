@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import entry, inline, new_stack, push, signed, unsigned
+from ...jit import bare_kernel
+from .kernels import inline, new_stack, push, signed, unsigned
 
 
 class Roads(NamedTuple):
@@ -39,7 +40,7 @@ def roads_of(size: int, tail: np.ndarray, head: np.ndarray, cost: np.ndarray, al
     return roads._replace(first=first[:-1])
 
 
-@entry
+@bare_kernel
 def _group_by_tail(
     roads: Roads, tail: np.ndarray, head: np.ndarray, cost: np.ndarray, allowed: np.ndarray
 ) -> None:
@@ -85,7 +86,7 @@ def _drop_top(frontier: Frontier, size: int) -> None:
         _sift_up(frontier, place, signed(heap[size]), keys[size])
 
 
-@entry
+@bare_kernel
 def explore(
     roads: Roads, onward: Roads, frontier: Frontier, source: int, wanted: np.ndarray, count: int
 ) -> None:
@@ -148,7 +149,7 @@ def joined(roads: Roads, onward: Roads, start: int, steps: np.ndarray) -> np.nda
     return np.concatenate(pieces)
 
 
-@entry
+@bare_kernel
 def _join(
     roads: Roads,
     onward: Roads,

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import inline, inner, new_stack, push, signed, unsigned
+from ...jit import inner_kernel
+from .kernels import inline, new_stack, push, signed, unsigned
 from .problem import Problem
 
 NEXT, PREVIOUS, WAY, COVER = range(4)
@@ -148,7 +149,7 @@ def _detour(problem: Problem, tour: np.ndarray, visit: int) -> float:
     return cost + link(problem, tour, visit, target) - link(problem, tour, source, target)
 
 
-@inner
+@inner_kernel
 def remove(problem: Problem, work: Work, visit: int) -> float:
     tour = work.tour
     saving = _detour(problem, tour, visit)
@@ -158,7 +159,7 @@ def remove(problem: Problem, work: Work, visit: int) -> float:
     return -saving
 
 
-@inner
+@inner_kernel
 def insert(problem: Problem, work: Work, visit: int, way: int, source: int) -> float:
     """Add a visit after `source`, which is the visit itself if the tour is empty."""
     tour = work.tour
@@ -169,7 +170,7 @@ def insert(problem: Problem, work: Work, visit: int, way: int, source: int) -> f
     return _detour(problem, tour, visit)
 
 
-@inner
+@inner_kernel
 def tour_cost(problem: Problem, tour: np.ndarray) -> float:
     total = 0.0
     for visit in range(tour.shape[1]):
@@ -178,7 +179,7 @@ def tour_cost(problem: Problem, tour: np.ndarray) -> float:
     return total
 
 
-@inner
+@inner_kernel
 def copy_tour(source: np.ndarray, target: np.ndarray) -> None:
     for index in range(unsigned(source.size)):
         target.flat[index] = source.flat[index]

@@ -33,7 +33,7 @@ class Box(NamedTuple):
 
 def rounded_multipliers(rows: Rows, ids: np.ndarray, duals: np.ndarray, quantum: float) -> Multipliers:
     """The duals as multiples of `quantum`, a power of two, and with no negative one on an inequality."""
-    values = np.rint(np.nan_to_num(duals, nan=0.0, posinf=0.0, neginf=0.0) / quantum) * quantum
+    values = np.rint(np.where(np.isfinite(duals), duals, 0.0) / quantum) * quantum
     keep = (values > 0) | ((values < 0) & rows.is_equation[ids])
     return Multipliers(ids[keep], values[keep])
 

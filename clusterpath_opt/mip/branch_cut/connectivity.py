@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ...jit import kernel
+from ...jit import bare_kernel, inner_kernel, kernel
 from .base_rows import open_clusters
 from .expressions import add_border, add_expression
 from .flows import EPSILON, Flow, new_flow, push, restricted
@@ -146,14 +146,14 @@ def _load(
     return sources
 
 
-@kernel
+@inner_kernel
 def _record(flow: Flow, cluster: int, inside: np.ndarray, owner: np.ndarray, position: int) -> None:
     owner[position] = cluster
     for vertex in range(len(flow.reached)):
         inside[position, vertex] = flow.reached[vertex]
 
 
-@kernel
+@inner_kernel
 def _widen_border(graph: Incidence, flow: Flow) -> None:
     depot = len(flow.reached) - 1
     for arc in graph.arc:
@@ -162,7 +162,7 @@ def _widen_border(graph: Incidence, flow: Flow) -> None:
             flow.residual[arc] += 2.0
 
 
-@kernel
+@bare_kernel
 def _fill(dense: np.ndarray, links: Links, clusters: Clusters, inside: np.ndarray, owner: np.ndarray) -> None:
     for cut in range(len(owner)):
         row, within, cluster = dense[cut], inside[cut], owner[cut]

@@ -8,7 +8,7 @@ from ...jit import kernel
 from .connectivity import Connectivity
 from .model import Model
 from .parity import Parity
-from .pool import Pool, Rows, slacks
+from .pool import Pool, Rows, slacks, without
 from .rounding import Rounding
 
 _MOST_DENSE_ENTRIES = 8_000_000
@@ -66,9 +66,9 @@ class Separator:
         if families.parity or state.is_integer:
             found.append(pool.add(*self._parity.separate(point, live, self._batch)))
         if families.rounding and not state.is_integer and (core is None or not any(map(len, found))):
-            parents = np.setdiff1d(np.concatenate([state.rows, tight]), state.branch_rows)
+            parents = without(np.concatenate([state.rows, tight]), state.branch_rows)
             found.append(pool.add(*self._rounding.separate(point, live, _MOST_ROUNDING_CUTS, parents)))
-        ids = np.setdiff1d(np.concatenate(found), state.rows)
+        ids = without(np.concatenate(found), state.rows)
         pool.keep_in_mind(ids)
         rows = pool.rows
         depth = slacks(rows, ids, point) / np.sqrt(rows.first[ids + 1] - rows.first[ids] + 1)

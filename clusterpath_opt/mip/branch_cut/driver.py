@@ -18,6 +18,8 @@ from .worker import Worker
 _SCOUT_SHARE = 0.15
 """Once the root is done, the second thread spends this share of its time looking for walks."""
 _SHORTEST_OUTING = 0.25
+_REST_SECONDS = 0.2
+"""Between outings beside the root. A busy second thread slows the first, and most roots need one walk."""
 _SPARE_MEMORY = 2**29
 _REPORT_SECONDS = 0.2
 
@@ -76,7 +78,7 @@ class Driver:
 
     def _assist(self) -> None:
         self._scout.go_out(self._during_root)
-        while not self._during_root.should_stop():
+        while not (self._during_root.interrupt.wait(_REST_SECONDS) or self._during_root.should_stop()):
             self._scout.go_out(self._during_root)
         clock, worker = self._run.clock, None
         began, scouting = clock.elapsed(), 0.0

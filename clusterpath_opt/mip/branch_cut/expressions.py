@@ -5,7 +5,7 @@ Factors are `np.int64`, since Numba compiles a kernel again for each literal tha
 
 import numpy as np
 
-from ...jit import inline_kernel, kernel
+from ...jit import inline_kernel, inner_kernel
 from .model import Links
 
 
@@ -17,7 +17,7 @@ def add_expression(row: np.ndarray, table: np.ndarray, link: int, factor: np.int
     row[len(row) - 1] += factor * table[link, slots]
 
 
-@kernel
+@inner_kernel
 def add_border(row: np.ndarray, links: Links, inside: np.ndarray, factor: np.int64) -> None:
     """Add how often the tour crosses the border of a vertex set."""
     for link in range(len(links.u)):

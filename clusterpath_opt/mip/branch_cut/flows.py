@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import kernel
+from ...jit import inner_kernel, kernel
 from .model import Incidence
 
 EPSILON = 1e-7
@@ -28,14 +28,19 @@ def new_flow(graph: Incidence) -> Flow:
     return Flow(np.zeros(len(graph.head)), np.zeros(size), marks[0], marks[1], work[0], work[1])
 
 
+@kernel
 def restricted(graph: Incidence, keep_link: np.ndarray) -> Incidence:
     """The graph with only some of its links."""
-    keep = keep_link[graph.arc >> 1]
-    kept_before = np.concatenate([[0], np.cumsum(keep)]).astype(np.int32)
-    return Incidence(kept_before[graph.first], graph.arc[keep], graph.head)
+    first, arcs, size = np.zeros(len(graph.first), np.int32), np.zeros(len(graph.arc), np.int32), 0
+    for vertex in range(len(first) - 1):
+        for arc in graph.arc[graph.first[vertex] : graph.first[vertex + 1]]:
+            arcs[size] = arc
+            size += keep_link[arc >> 1]
+        first[vertex + 1] = size
+    return Incidence(first, arcs[:size], graph.head)
 
 
-@kernel
+@inner_kernel
 def push(graph: Incidence, flow: Flow, sources: np.ndarray, wanted: float) -> float:
     """Send up to `wanted` more to the sinks, and return how much arrived."""
     sent = 0.0
@@ -51,7 +56,7 @@ def push(graph: Incidence, flow: Flow, sources: np.ndarray, wanted: float) -> fl
     return sent
 
 
-@kernel
+@inner_kernel
 def _search(graph: Incidence, flow: Flow, sources: np.ndarray) -> int:
     """The nearest sink that more flow can reach, or -1."""
     reached, queue, residual = flow.reached, flow.queue, flow.residual
@@ -77,7 +82,7 @@ def _search(graph: Incidence, flow: Flow, sources: np.ndarray) -> int:
     return -1
 
 
-@kernel
+@inner_kernel
 def _augment(graph: Incidence, flow: Flow, last: int) -> float:
     amount, arc, source = flow.residual[last], last, 0
     while arc >= 0:

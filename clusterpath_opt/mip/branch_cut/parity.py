@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import kernel
+from ...jit import bare_kernel, inner_kernel, kernel
 from .expressions import add_expression
 from .flows import EPSILON, Flow, new_flow, push, restricted
 from .model import Incidence, Links, Model
@@ -127,7 +127,7 @@ def _find(
     return count
 
 
-@kernel
+@inner_kernel
 def _is_violated(
     support: Incidence, distances: _Distances, members: np.ndarray, inside: np.ndarray, odd: np.ndarray
 ) -> bool:
@@ -157,7 +157,7 @@ def _is_violated(
     return False
 
 
-@kernel
+@inner_kernel
 def _smooth(support: Incidence, graph: Incidence, inside: np.ndarray) -> None:
     """Move vertices that the LP leaves alone to the side with most of their links, for a sparser row."""
     moved = True
@@ -172,7 +172,7 @@ def _smooth(support: Incidence, graph: Incidence, inside: np.ndarray) -> None:
                     inside[vertex], moved = not inside[vertex], True
 
 
-@kernel
+@bare_kernel
 def _fill(dense: np.ndarray, links: Links, found: _Found) -> None:
     for cut in range(len(dense)):
         row, inside = dense[cut], found.inside[cut]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import kernel
+from ...jit import bare_kernel, kernel
 
 NO_ITEMS = np.zeros(0, dtype=np.int64)
 
@@ -97,6 +97,14 @@ class Pool:
         self.rows = Rows(first, columns, values, rhs, is_equation)
 
 
+def without(ids: np.ndarray, unwanted: np.ndarray) -> np.ndarray:
+    """The other ids, in order and each once. On short arrays `np.setdiff1d` takes many times as long."""
+    ids, unwanted = np.sort(ids), np.sort(unwanted)
+    keep = unwanted.searchsorted(ids) == unwanted.searchsorted(ids, "right")
+    keep[1:] &= ids[1:] != ids[:-1]
+    return ids[keep]
+
+
 def _grown(array: np.ndarray, size: int) -> np.ndarray:
     larger = np.zeros(size, dtype=array.dtype)
     larger[: len(array)] = array
@@ -148,7 +156,7 @@ def _hashes(rows: Rows) -> np.ndarray:
     return keys
 
 
-@kernel
+@bare_kernel
 def _append(store: Rows, count: int, rows: Rows, chosen: np.ndarray) -> None:
     for row in chosen:
         end = store.first[count]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import inline_kernel, kernel
+from ...jit import bare_kernel, inline_kernel, inner_kernel, kernel
 from .expressions import add_border
 from .flows import restricted
 from .model import Incidence, Links, Model
@@ -156,7 +156,7 @@ def _flip_column(bits: np.ndarray, column: int | np.int64, box: _Box, layout: _L
         _flip(bits, layout.constant)
 
 
-@kernel
+@inner_kernel
 def _flip_count(bits: np.ndarray, links: Links, link: int, box: _Box, layout: _Layout) -> None:
     slots = links.count.shape[1] - 1
     for slot in range(slots):
@@ -271,7 +271,7 @@ def _sum_parents(
             inside[vertex] ^= seen_odd[vertex]
 
 
-@kernel
+@bare_kernel
 def _choose_free_sides(
     row: np.ndarray, inside: np.ndarray, visited: np.ndarray, links: Links, graph: Incidence
 ) -> None:

@@ -13,7 +13,7 @@ from .cutting import Round, Separator
 from .evaluation import Solved, evaluate
 from .incumbent import route_at
 from .nodes import Case, Narrowing, Node, Origin, Step
-from .pool import Description
+from .pool import Description, without
 from .relaxation import Relaxation
 from .tree import RootDuals, Tree
 
@@ -62,7 +62,7 @@ class Worker:
             return []
         if node.snapshot is not None:
             self.relaxation.restore(node.snapshot)
-            self.relaxation.add(np.setdiff1d(node.branch_rows[-1:], node.snapshot.ids))
+            self.relaxation.add(without(node.branch_rows[-1:], node.snapshot.ids))
         self.relaxation.set_box(box)
         solved = self._cut(node, box)
         if self._is_closed(node):
@@ -134,7 +134,7 @@ class Worker:
     def _branch(self, node: Node, box: Box, solved: Solved) -> list[Node] | None:
         tree, relaxation = self._tree, self.relaxation
         self._on_point(solved.point)
-        tree.pool.keep_in_mind(np.setdiff1d(relaxation.ids[len(tree.base) :], node.branch_rows))
+        tree.pool.keep_in_mind(without(relaxation.ids[len(tree.base) :], node.branch_rows))
         relaxation.drop_idle(solved.point, 0, node.branch_rows)
         if node is tree.root:
             self._shrink_root(box, solved, least_share=0)
