@@ -24,6 +24,7 @@ SUITES = {
     "branch-cut-rural": exact.rural,
     "branch-cut-others": exact.others,
     "proofs": checks.proofs,
+    "proofs-large": checks.large_proofs,
     "certify-rate": checks.certify_rate,
     "cross-check": checks.cross_check,
     "experiments": experiments.experiments,
@@ -46,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     add("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="see below, or all")
     add("--data", type=Path, default=Path("../shared/data"), help="the public instances (%(default)s)")
     add("--out", type=Path, default=Path("build/benchmarks"), help="runs, reports and tables (%(default)s)")
-    add("--seeds", type=int, default=5, help="seeds of search (%(default)s)")
+    add("--seeds", type=int, default=5, help="seeds of search and proofs (%(default)s)")
     add("--instances", metavar="GLOB", help="only instances with such a name; commas separate patterns")
     add("--time-limit", type=float, metavar="S", help="cut every time limit to at most this")
     add("--count", type=int, default=1000, help="instances of certify-rate and cross-check (%(default)s)")

@@ -9,7 +9,7 @@ import psutil
 import clusterpath_opt as cp
 from clusterpath_opt.study.summaries import grouped
 
-from .bench import Bench
+from .bench import Bench, Case
 from .exact import is_small
 from .markdown import Target, each, seconds, table, targets
 from .mixtures import mixed_instance
@@ -24,7 +24,17 @@ def proofs(bench: Bench) -> Iterator[str]:
         "windy",
         where=lambda c: is_small(c) if c.path.parent.name == "windy" else c.clusters <= 50,
     )
-    rows = bench.run("all", cases, {"proof": "benchmarks.proof_times:solve"}, 400)
+    yield from _proof_table(bench, cases, bench.seeds, 100)
+
+
+def large_proofs(bench: Bench) -> Iterator[str]:
+    """the same for the clustered instances with K from 75 to 200, with one seed"""
+    yield from _proof_table(bench, bench.cases("clustered", where=lambda case: case.clusters > 50), 1, 300)
+
+
+def _proof_table(bench: Bench, cases: list[Case], seeds: int, limit: float) -> Iterator[str]:
+    method = f"benchmarks.proof_times:solve[seeds={seeds}]"
+    rows = bench.run("all", cases, {"proof": method}, 4 * seeds * limit)
     lines, passed, made, checked = [], {}, {}, {}
     for row in rows:
         name, found = row.instance, row.details
