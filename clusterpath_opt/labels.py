@@ -20,6 +20,11 @@ def quoted(value: object, limit: int = 60) -> str:
     return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
+def visible_text(value: object) -> str:
+    """A user's value with its control characters spelt out, for terminals, XML and fonts."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(value))
+
+
 def listed(labels: list[Hashable], most: int = 8) -> str:
     """The first few labels, and a count of the rest."""
     text = ", ".join(quoted(label) for label in labels[:most])

@@ -46,6 +46,19 @@ def solve_unscreened(instance, method, **options):
     return checked_result(instance, run, load_method(method)(instance, run, **options))
 
 
+def impatient_run(polls):
+    """A run that stops once it has been asked this often."""
+
+    class Impatient(Run):
+        asked = 0
+
+        def should_stop(self):
+            self.asked += 1
+            return self.asked > polls or super().should_stop()
+
+    return Impatient()
+
+
 def assert_proves(result, optimum):
     """The result proves exactly the brute-force answer."""
     name = result.instance.name

@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..instance import Instance
+from ..labels import visible_text
 from ..result import Result
 from ..run import Progress
 
@@ -24,8 +25,7 @@ def print_json(document: dict[str, Any]) -> None:
 
 def printable(value: object) -> str:
     """A value for a terminal: a dash for None, and no control characters from users' files."""
-    text = "-" if value is None else str(value)
-    text = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    text = "-" if value is None else visible_text(value)
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 

@@ -4,9 +4,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
+from ..labels import visible_text
 from ..result import Result
 from .route_coordinates import lonlat_converter
-from .route_steps import Point, instance_of, steps_of, visible_text
+from .route_steps import Point, instance_of, steps_of
 
 
 def route_gpx(result: Result) -> str:

@@ -106,8 +106,3 @@ def own_columns(instance: Instance) -> dict[Any, str]:
         taken.add(name.lower())
         names[column] = name
     return names
-
-
-def visible_text(value: object) -> str:
-    """A user's value with its control characters spelt out, since XML and fonts cannot hold them."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(value))

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patheffects import withStroke
 
-from ..formats.route_steps import visible_text
+from ..labels import visible_text
 from .sheet import Sheet
 
 INK = "#1c1f26"

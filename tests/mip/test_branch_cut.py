@@ -15,7 +15,7 @@ from clusterpath_opt.mip.branch_cut.scout import Scout
 from clusterpath_opt.mip.highs_lp import LinearProgram, LpStatus
 from clusterpath_opt.run import Run
 from clusterpath_opt.solving import checked_result
-from tests.support import DATA, assert_proves, needs_data, street_case, tiny_case
+from tests.support import DATA, assert_proves, impatient_run, needs_data, street_case, tiny_case
 
 SETTINGS = {
     "everything": (Rules(), Families()),
@@ -69,15 +69,8 @@ def test_equals_the_dp_where_cuts_and_branches_are_needed(setting, without_searc
 
 @pytest.mark.parametrize("polls", [0, 3, 10, 30, 100])
 def test_the_bound_holds_wherever_it_stops(polls, without_search):
-    class Impatient(Run):
-        asked = 0
-
-        def should_stop(self):
-            self.asked += 1
-            return self.asked > polls or super().should_stop()
-
     for instance, optimum in map(street_case, range(8)):
-        result, _ = explored(instance, NO_RULES, run=Impatient())
+        result, _ = explored(instance, NO_RULES, run=impatient_run(polls))
         assert optimum is None or result.lower_bound <= optimum
 
 

@@ -28,7 +28,7 @@ from clusterpath_opt.proof.checker.rows import read_rows
 from clusterpath_opt.proof.export import proof_of, solve_with_proof
 from clusterpath_opt.run import Run
 from tests.brute_force import brute_force_optimum
-from tests.support import street_case, tiny_case
+from tests.support import impatient_run, street_case, tiny_case
 from tests.tiny import trap
 
 
@@ -99,15 +99,10 @@ def test_proofs_with_every_kind_of_record_pass():
 
 @pytest.mark.parametrize("polls", [0, 4, 20, 60, 200])
 def test_a_run_that_stops_early_proves_its_bound(polls):
-    class Impatient(Run):
-        asked = 0
-
-        def should_stop(self):
-            self.asked += 1
-            return self.asked > polls or super().should_stop()
-
     for instance, optimum in map(street_case, range(6)):
-        outcome, tree = explore(instance, Impatient(), NO_RULES, Families(parity=False), keep_record=True)
+        outcome, tree = explore(
+            instance, impatient_run(polls), NO_RULES, Families(parity=False), keep_record=True
+        )
         bound = proven_bound(instance, proof_of(instance, outcome, tree))
         assert optimum is None or outcome.lower_bound <= bound <= optimum
 
