@@ -20,6 +20,7 @@ from .primal import PrimalSearch
 from .reductions import reduce, unreduced
 from .tree.cutting import Hooks
 from .tree.incumbent import Incumbent
+from .tree.scout import Scout
 from .tree.tree import Tree
 from .tree.worker import Worker
 
@@ -108,30 +109,36 @@ class Driver:
 
     def _assist(self) -> None:
         """Each heuristic has a share of the time, and more while it finds better walks."""
-        run, worker = self._run, None
-        spent, useful = {"search": 0.0, "dive": 0.0}, {"search": 0.0, "dive": 0.0}
+        run, worker, scout = self._run, None, None
+        spent, useful = {"search": 0.0, "scout": 0.0}, {"search": 0.0, "scout": 0.0}
         while not run.should_stop():
             # In this order: once the root is done, or has a node to dive from, the last tree stays the last.
             is_root_done, tree = self._root_done.is_set(), self.trees[-1] if self.trees else None
             parameters, node = (tree.parameters, tree.promising()) if tree else (self._parameters, None)
             if tree and (node or is_root_done):
                 worker = worker or Worker(tree, Hooks(run.should_stop, self._note), run.seed + 1)
+                scout = scout or Scout(tree, run.should_stop, run.seed)
             now, cost = run.clock.elapsed(), self._incumbent.cost
-            earned = {name: parameters.reward * useful[name] - spent[name] for name in spent}
-            name = max(earned, key=earned.__getitem__) if node else "search"
-            credit = parameters.heuristic_share * now + earned[name] if spent["search"] else math.inf
+            credits = {
+                name: parameters.heuristic_share * now + parameters.reward * useful[name] - spent[name]
+                for name in (spent if node and spent["search"] else ["search"])
+            }
+            # Of those with credit, the one that has had less time; else the one with the least debt.
+            name = min(credits, key=lambda name: (max(_LEAST_CREDIT - credits[name], 0), spent[name]))
+            credit = credits[name] if spent["search"] else math.inf
             if credit < 0 and is_root_done and tree and worker:
                 self._take_node(tree, worker)
             elif credit < _LEAST_CREDIT and now < parameters.rest_seconds:
                 time.sleep(0.002)  # A busy second thread slows the first, and most roots need only one walk.
             else:
-                if name == "dive" and node and worker:
-                    worker.dive(node)
+                if name == "scout" and node and scout:
+                    has_helped = scout.improve(node)
                 else:
                     seconds = max(parameters.shortest_search, now / 3 if is_root_done else now)
                     self._primal.improve(run.stage(seconds))
+                    has_helped = self._incumbent.cost < cost
                 spent[name] += run.clock.elapsed() - now
-                useful[name] = spent[name] if self._incumbent.cost < cost else useful[name]
+                useful[name] = spent[name] if has_helped else useful[name]
 
     @staticmethod
     def _take_node(tree: Tree, worker: Worker) -> None:

@@ -114,6 +114,15 @@ class Model:
         arcs = np.flatnonzero(np.arange(len(self.mate)) <= self.mate)
         return self.tail[arcs], self.head[arcs]
 
+    @cached_property
+    def links(self) -> csr_array:
+        """A row for each pair of neighbours, with the arcs between them in either direction."""
+        pair = np.minimum(self.tail, self.head).astype(np.int64) * len(self.vertices) + np.maximum(
+            self.tail, self.head
+        )
+        pairs, link = np.unique(pair, return_inverse=True)
+        return indicator(link, np.arange(len(link)), len(pairs), len(link))
+
     def arc_values(self, point: np.ndarray) -> np.ndarray:
         """A point of the LP over the arcs; if it is folded, the mean of both directions."""
         return point[self.folding.column] * (self.folding.factor / self.folding.fold)

@@ -1,5 +1,6 @@
 """The numbers that tune branch and cut. None of them can make a bound false."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -32,12 +33,19 @@ class Parameters:
     """Pricing ends when it closes less than this share of the gap, and has left few arcs."""
     thinned_degree: int = 100
     """Few is at most this many for each vertex."""
+    idle_pricings: int = 5
+    """With more arcs left, it ends after more than this many slow pricings in a row."""
+    thinned_patience: tuple[int, float] = (8, 0.02)
+    thinned_weight: float = 0.9
+    thinned_levels: int = 8
+    """These three stand for `root_patience`, `most_weight` and `tooth_levels` once few arcs are left."""
 
     # The loop of cuts.
     perturbation: float = 1e-6
     """The share by which the simplex method's costs are changed, against ties."""
     root_patience: tuple[int, float] = (5, 0.06)
     node_patience: tuple[int, float] = (1, 0.1)
+    most_rounds: float = math.inf
     widest_gap: float = 0.02
     """A gap counts as at most this share of the bound, so that a poor walk does not end the cuts early."""
     cuts_per_round: int = 100
@@ -48,6 +56,8 @@ class Parameters:
     """A cut leaves the LP after more solves than this without a multiplier."""
     pool_rows: int = 2000
     """Cuts that have left the LP and are still checked."""
+    fixes_between_rounds: bool = True
+    """Whether the root fixes columns by reduced cost before its last round."""
     least_share_fixed: float = 0.03
     """The root fixes columns between rounds only if this share of them goes."""
     paths_in_nodes: bool = True
@@ -87,6 +97,11 @@ class Parameters:
     most_parents: int = 100
     most_weight: float = 0.7
     """The most slack of a zero-half cut's parents. Below 1 the cut is violated."""
+    tooth_levels: int = 0
+    """How often sets are merged in the search for teeth, which become parents too."""
+    tooth_slack: float = 0.15
+    tooth_rise: float = 0.1
+    """Two sets are merged if the point enters their union less than this more often than either."""
 
     # The first-order method.
     many_columns: int = 5000
@@ -106,8 +121,9 @@ class Parameters:
     # Branching.
     strong_branching_trials: int = 8
     strong_branching_steps: int = 40
-    shallow_depth: int = 3
-    """Above this depth, three times as many candidates are tried."""
+    top_trials: int = 24
+    trial_decay: float = 0.6
+    """The root tries this many more candidates, and each level below it this share of the last."""
     family_weight: float = 0.3
     """In a pseudo-cost, the record of the candidate's family counts as this many trials."""
 
@@ -126,10 +142,26 @@ class Parameters:
     most_effort: float = 20
     guided_share: float = 0.2
     """The effort of a search on the LP's costs, against that on the true costs."""
-    dive_shares: tuple[float, ...] = (0.15, 0.08, 0.04)
-    """Of the fractional columns, rounded up at once. The first dive takes the first, and later ones any."""
+    dive_shares: tuple[float, ...] = (0.15, 0.08)
+    """A dive takes one of these. It is the share of the fractional quantities that are rounded up at once."""
+    nearly_one: float = 0.95
+    """A larger fraction is always rounded up."""
     dive_rounds: int = 3
     """Rounds of cuts after each rounding."""
     dive_noise: float = 0.02
-    dive_guidance: float = 0.05
-    """Added to a column's fraction if the best tour of an LP has it higher."""
+
+    # Small trees near the best tour.
+    dive_chance: float = 0.15
+    """How often a new dive comes first, whose tour then shows which passages are in doubt."""
+    catching_up: float = 0.8
+    """A tour that is costlier than the best walk earns time if it cuts the difference to this share."""
+    scout_nodes: int = 20
+    scout_trials: int = 2
+    scout_patience: tuple[int, float] = (2, 0.1)
+    first_share_freed: float = 0.2
+    growth: float = 1.15
+    """The factor for that share after a tree that shows that it holds no better tour."""
+    shrinkage: float = 0.9
+    """And after one that was left unfinished."""
+    least_doubt: float = 0.02
+    """A passage that the LP agrees with is freed as readily as one that it takes this much less."""

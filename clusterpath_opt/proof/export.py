@@ -81,13 +81,12 @@ class _TreeWriter:
         self._tree, self._goal, self._rows = tree, goal, tree.pool.rows
         self._number = np.full(len(tree.pool.scope), -1)
         self._number[tree.pool.base] = tree.base_numbers
-        self._base_count = len(tree.pool.covers) + 1 + tree.model.reduction.graph.depot
 
     def lines(self, is_last: bool) -> Iterator[Line]:
         """The cases, depth first. A tree that is not the last has only its root, and ends in a restart."""
         cases = list(self._needed_cases())
         waiting = self._needed_rows([fixing for _, fixings, _ in cases for fixing in fixings])
-        counts = [self._base_count]
+        counts = [self._tree.base_count]
         for record, fixings, is_leaf in cases:
             count, rows = counts.pop(), waiting[record.row]
             if record.row != GLOBAL:

@@ -5,7 +5,12 @@ import random
 from itertools import combinations
 
 from clusterpath_opt import Edge, Instance, Vertex
+from clusterpath_opt.branch_cut.model import Model
 from clusterpath_opt.branch_cut.parameters import Parameters
+from clusterpath_opt.branch_cut.reductions import unreduced
+from clusterpath_opt.branch_cut.tree.incumbent import Incumbent
+from clusterpath_opt.branch_cut.tree.tree import Tree
+from clusterpath_opt.graph.network import Network
 from clusterpath_opt.proof.checker import proven_bound
 from clusterpath_opt.proof.export import solve_with_proof
 from clusterpath_opt.run import Run
@@ -13,7 +18,8 @@ from clusterpath_opt.solving import checked_result
 from tests.support import solve_unscreened
 
 NO_REDUCTION = {"drop_implied": False, "replace_arcs": False, "contraction_growths": ()}
-FEWEST_CUTS = {"parity_cuts": False, "zero_half_cuts": False, "root_patience": (1, 1e9)}
+EARLY_BRANCHING = {"root_patience": (1, 1e9), "thinned_patience": (1, 1e9)}
+FEWEST_CUTS = EARLY_BRANCHING | {"parity_cuts": False, "zero_half_cuts": False}
 PRICING = {"dense_degree": 0, "core_degree": 1}
 FIRST_ORDER = {"many_columns": 0, "slow_work": 0, "slow_work_per_entry": -1}
 
@@ -24,6 +30,15 @@ def proved(instance, run=None, **changes):
     outcome, proof = solve_with_proof(instance, run, Parameters(**changes))
     assert proven_bound(instance, proof) == outcome.lower_bound, instance.name
     return checked_result(instance, run, outcome), proof
+
+
+def model_of(instance):
+    return Model.of(unreduced(Network.of(instance), Parameters()))
+
+
+def new_tree(instance, **changes):
+    model = model_of(instance)
+    return Tree(model, Incumbent(model.reduction.network, lambda cost: 0), Parameters(**changes), True)
 
 
 def with_optimum(instance):

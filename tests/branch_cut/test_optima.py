@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 from collections import Counter
 from functools import cache
 
@@ -9,6 +10,7 @@ import pytest
 
 import clusterpath_opt as cp
 from tests.branch_cut.proving import (
+    EARLY_BRANCHING,
     FEWEST_CUTS,
     FIRST_ORDER,
     NO_REDUCTION,
@@ -40,6 +42,8 @@ SETTINGS = {
     "pricing": PRICING,
     "pricing and early branching": PRICING | FEWEST_CUTS,
     "first-order root": FIRST_ORDER,
+    "all cuts in the nodes": EARLY_BRANCHING | {"early_gain": math.inf},
+    "teeth": {"tooth_levels": 8, "early_gain": math.inf},
 }
 
 

@@ -1,44 +1,16 @@
-"""Postman instances: the polynomial cases, dives, and the first bound."""
-
-import random
+"""Postman instances: the polynomial cases, windy and mixed ones, and the first bound."""
 
 import networkx as nx
 import pytest
 
 from clusterpath_opt import Edge, Instance, Vertex
-from clusterpath_opt.branch_cut.model import Model
-from clusterpath_opt.branch_cut.parameters import Parameters
 from clusterpath_opt.branch_cut.postman import is_polynomial
-from clusterpath_opt.branch_cut.reductions import unreduced
 from clusterpath_opt.branch_cut.tree.cutting import Hooks
-from clusterpath_opt.branch_cut.tree.incumbent import Incumbent
-from clusterpath_opt.branch_cut.tree.tree import Tree
 from clusterpath_opt.branch_cut.tree.worker import Worker
-from clusterpath_opt.graph.network import Network
 from clusterpath_opt.run import Run
-from clusterpath_opt.walk import check_walk, walk_of
-from tests.branch_cut.proving import proved
+from tests.branch_cut.postmen import by_integer_program, postman
+from tests.branch_cut.proving import EARLY_BRANCHING, FEWEST_CUTS, model_of, new_tree, proved
 from tests.support import assert_proves
-
-SIZE = 60
-
-
-def postman(seed, kind):
-    """A ring with chords, all required, that is "symmetric", "one-way" or "windy"."""
-    rng = random.Random(seed)
-    pairs = [(v, (v + 1) % SIZE) for v in range(SIZE)]
-    pairs += [(v, (v + rng.randint(2, 9)) % SIZE) for v in range(SIZE) if rng.random() < 0.7]
-    edges = [
-        Edge(
-            u, v, rng.randint(1, 99), rng.randint(1, 99) if kind == "windy" else None, kind == "one-way", [i]
-        )
-        for i, (u, v) in enumerate(pairs)
-    ]
-    return Instance([Vertex(v) for v in range(SIZE)], edges, name=f"{kind}-{seed}", closed=True)
-
-
-def model_of(instance):
-    return Model.of(unreduced(Network.of(instance), Parameters()))
 
 
 def by_matching(instance):
@@ -70,17 +42,17 @@ def test_windy_or_scattered_edges_are_no_polynomial_case():
     assert not is_polynomial(model_of(Instance([Vertex(v) for v in range(6)], ring, closed=True)))
 
 
-def test_each_dive_leaves_a_valid_walk_that_is_no_worse():
-    for instance in (postman(seed, "windy") for seed in range(4)):
-        model, optimum = model_of(instance), proved(instance)[0].cost
-        incumbent = Incumbent(model.reduction.network, lambda cost: 0)
-        tree = Tree(model, incumbent, Parameters(), keep_record=False)
-        worker, costs = Worker(tree, Hooks(lambda: False, lambda *_: None), seed=0), []
-        for _ in range(3):
-            worker.dive(tree.root)
-            walk = walk_of(instance, incumbent.route)
-            costs.append(check_walk(instance, walk.vertices, walk.edges).cost)
-        assert optimum <= costs[2] <= costs[1] <= costs[0] <= 1.1 * optimum
+@pytest.mark.parametrize("kind", ["windy", "mixed"])
+@pytest.mark.parametrize(
+    "changes", [{}, EARLY_BRANCHING, FEWEST_CUTS], ids=["root", "cuts in nodes", "no cuts"]
+)
+def test_windy_and_mixed_optima_equal_those_of_a_plain_integer_program(kind, changes, without_search):
+    nodes = 0
+    for instance in (postman(seed, kind, 30) for seed in range(6)):
+        result, _ = proved(instance, **changes)
+        assert_proves(result, by_integer_program(instance))
+        nodes += result.details["nodes"] - 1
+    assert nodes or not changes
 
 
 @pytest.mark.parametrize("kind", ["symmetric", "one-way", "windy"])
@@ -91,8 +63,7 @@ def test_with_no_time_the_bound_is_still_that_of_the_required_edges(kind):
 
 
 def test_a_step_that_is_noted_again_keeps_its_turn_before_later_cuts():
-    model = model_of(postman(0, "windy"))
-    tree = Tree(model, Incumbent(model.reduction.network, lambda cost: 0), Parameters(), keep_record=True)
+    tree = new_tree(postman(0, "windy"))
     worker, rows = Worker(tree, Hooks(lambda: False, lambda *_: None), seed=0), len(tree.pool.base)
     solved = worker.relaxation.solve(tree.box, float("inf"), lambda: False)
     tree.tighten_root(solved.bound)

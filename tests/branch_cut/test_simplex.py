@@ -47,7 +47,7 @@ def program(matrix, cost, lower, upper):
         reduced=reduced,
         weight=weight,
         dual=np.zeros(m),
-        state=np.zeros(5),
+        state=np.zeros(simplex.STATE_SIZE),
         dual_tolerance=1e-9,
     )
 

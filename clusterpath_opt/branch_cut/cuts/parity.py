@@ -3,7 +3,8 @@
 A *link* is a bundle of arcs between two junctions. If it carries most of a cluster's service, that cover
 row may be the parent of a zero-half cut. A border with an odd number of such links is a cut if its
 crossings come to less than one more than that number. The best borders are those of a Gomory-Hu tree,
-as in Padberg and Rao's separation of blossoms.
+as in Padberg and Rao's separation of blossoms. A branch that asks for more passages of a link stands in
+for its cover row, since it changes which borders are odd.
 """
 
 from typing import NamedTuple
@@ -26,7 +27,10 @@ _ENOUGH = 0.95
 
 
 class _Links(NamedTuple):
-    """What each link adds to a cut's left side without its `cover` row, and with it."""
+    """What each link adds to a cut's slack with an even right side, and with an odd one.
+
+    Its `cover` row is a parent in the case that matches the row's own right side.
+    """
 
     u: np.ndarray
     v: np.ndarray
@@ -107,7 +111,10 @@ def _find_links(
             if total - bundle > 0.5 - 1e-6:
                 break
             links.u[count], links.v[count], links.cover[count] = u, v, cover
-            links.even[count], links.odd[count] = bundle, max(0.0, 2 * total - bundle - 1)
+            surplus = max(0.0, 2 * total - bundle - rows.rhs[cover])
+            links.even[count], links.odd[count] = (
+                (bundle, surplus) if rows.rhs[cover] & 1 else (surplus, np.inf)
+            )
             count += taking
     for arc in range(len(left)):
         if left[arc] > 1e-7:
@@ -144,7 +151,7 @@ def _separate(
             front += 1
         for index in range(1, members[0] + 1):
             inside[members[index]] = True
-        if _choose_parents(links, near, members, inside, work.parents):
+        if _choose_parents(rows, links, near, members, inside, work.parents):
             for index in range(1, members[0] + 1):
                 for place in range(vertices.indptr[members[index]], vertices.indptr[members[index] + 1]):
                     push(work.members, signed(vertices.head[place]))
@@ -156,21 +163,22 @@ def _separate(
 
 @inner_kernel
 def _choose_parents(
-    links: _Links, near: Adjacency, members: np.ndarray, inside: np.ndarray, parents: np.ndarray
+    rows: Rows, links: _Links, near: Adjacency, members: np.ndarray, inside: np.ndarray, parents: np.ndarray
 ) -> bool:
-    """Stack the best odd set of cover rows on the border, and say whether their cut is violated."""
-    total, least, flip = 0.0, np.inf, -1
+    """Stack the border's best cover rows with an odd sum, and say whether their cut is violated."""
+    total, least, flip, is_odd = 0.0, np.inf, -1, False
     for index in range(1, members[0] + 1):
         for place in range(near.indptr[members[index]], near.indptr[members[index] + 1]):
             if not inside[near.head[place]]:
                 link = near.arc[place] >> 1
-                total += min(links.even[link], links.odd[link])
-                if links.odd[link] < links.even[link]:
-                    push(parents, links.cover[link])
+                cover, takes_odd = links.cover[link], links.odd[link] < links.even[link]
+                total, is_odd = total + min(links.even[link], links.odd[link]), is_odd ^ takes_odd
+                if cover >= 0 and takes_odd == rows.rhs[cover] & 1:
+                    push(parents, cover)
                 if abs(links.even[link] - links.odd[link]) < least:
-                    least, flip = abs(links.even[link] - links.odd[link]), links.cover[link]
-    if parents[0] % 2 == 1 or total + least >= _ENOUGH:
-        return bool(parents[0] % 2 == 1 and total < _ENOUGH)
+                    least, flip = abs(links.even[link] - links.odd[link]), cover
+    if is_odd or total + least >= _ENOUGH:
+        return bool(is_odd and total < _ENOUGH)
     for index in range(1, parents[0] + 1):
         if parents[index] == flip:
             parents[index] = parents[parents[0]]

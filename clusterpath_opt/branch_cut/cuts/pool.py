@@ -109,6 +109,14 @@ class Pool:
             self.scope[own] = np.where(self.rows.family[own] == BRANCH, own, scopes[fresh])
             return np.array(ids, dtype=np.int64)
 
+    def adopt(self, other: "Pool", ids: np.ndarray) -> np.ndarray:
+        """The ids here of another pool's rows for the same model. They lose their derivations."""
+        rows, ids, is_added = other.rows, ids.copy(), ids >= len(self.base)
+        batch = new_rows(is_added.sum(), rows.lengths(ids[is_added]).sum(), 0)
+        _append(batch, rows._replace(note_ptr=0 * rows.note_ptr), ids[is_added])
+        ids[is_added] = self.add(batch, np.arange(is_added.sum()))
+        return ids
+
     def note_use(self, ids: np.ndarray) -> None:
         """Have `recent` give these rows for a while."""
         with self._lock:

@@ -12,6 +12,7 @@ from .connectivity import Manner, separate_connectivity
 from .parity import junctions_of, separate_parity
 from .pool import BALANCE, VIOLATION, Pool, Rows, new_rows, slacks
 from .rounding import new_rounding
+from .teeth import Teeth
 from .zero_half import separate_zero_half
 
 
@@ -35,6 +36,7 @@ class Separator:
         self._model, self._pool, self._parameters = model, pool, parameters
         self._junction, self._random = junctions_of(model), np.random.default_rng(seed)
         self._most = max(parameters.cuts_per_round, len(pool.covers) // 4)
+        self._teeth = Teeth(model, parameters)
         entries = 4 * (len(model.tail) + model.depot) + 1000 * self._most
         self._found = new_rows(8 * self._most, entries, entries)
 
@@ -49,20 +51,27 @@ class Separator:
         if parameters.connectivity_cuts:
             self._connect(graph, state, appeal)
         if parameters.parity_cuts or parameters.zero_half_cuts:
-            work = new_rounding(graph, point, appeal, len(pool.base) + len(recent) + len(state.rows))
+            most = len(pool.base) + len(recent) + len(state.rows) + len(state.branch_rows)
+            work = new_rounding(graph, point, appeal, most)
         if parameters.parity_cuts:
+            raised = state.branch_rows[pool.rows.rhs[state.branch_rows] > 1]
             separate_parity(
                 graph,
                 pool.rows,
-                pool.covers,
+                np.append(raised[::-1], pool.covers),
                 self._junction,
                 self._patience(len(self._junction)),
                 work,
                 self._limited(2),
             )
         if parameters.zero_half_cuts and found.size[0] < (1 if state.is_early else parameters.plenty):
+            tight = recent[np.abs(slack) <= VIOLATION]
+            if parameters.tooth_levels:
+                teeth = self._added_teeth(graph, point)
+                known, tight = np.append(known, teeth), np.append(tight, teeth)
+                work = work._replace(parents=np.zeros(len(work.parents) + len(teeth), np.int64))
             ids, slack = self._parents(
-                np.concatenate([state.rows, recent[np.abs(slack) <= VIOLATION]]), point, work.is_free
+                np.concatenate([state.rows, state.branch_rows, tight]), point, work.is_free
             )
             first_balance = len(pool.covers) + 1
             separate_zero_half(
@@ -83,6 +92,12 @@ class Separator:
         ids = _diverse(pool.rows, ids[~is_present[ids]], point, appeal, self._most, parameters.most_parallel)
         pool.note_use(ids)
         return ids
+
+    def _added_teeth(self, graph: Graph, point: np.ndarray) -> np.ndarray:
+        borders = self._teeth.near_tight(point, self._voronoi(graph, point))
+        batch = borders.listed(self._model, graph, self._pool.rows)
+        slack = slacks(batch, np.arange(batch.size[0]), point)
+        return self._pool.add(batch, np.flatnonzero(slack < self._parameters.tooth_slack))
 
     def _patience(self, flows: int) -> int:
         return max(self._parameters.least_patience, self._parameters.round_patience // (flows + 1))

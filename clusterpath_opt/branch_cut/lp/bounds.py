@@ -15,6 +15,7 @@ from ...graph.dijkstra import new_tree, shortest_paths
 from ...runtime.jit import kernel
 from ..cuts.pool import Rows
 from ..model import Box, Folding, Graph, Model
+from .variables import NO_STREETS, Streets
 
 _BITS = 59
 """No sum may be longer. The few that are added up then fit in 64 bits."""
@@ -48,10 +49,12 @@ def safe_bound(
     duals: np.ndarray,
     box: Box,
     finest: int | None,
+    streets: Streets = NO_STREETS,
     unlisted: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None,
 ) -> Bound:
     """The bound from these duals, rounded to no finer than 2^-finest. None takes them as a ray.
 
+    The rows of `streets` must not be among the ids. Each gets the best multiplier for the others.
     Rows of ones with a right side of 1 may be too long to store. Then `unlisted` gives what they charge each
     column, from the ids and the multipliers.
     """
@@ -59,6 +62,7 @@ def safe_bound(
     ids, duals = ids[keep], duals[keep]
     cost = model.cost if finest is not None else 0 * model.cost
     size = _largest_sum(rows, ids, duals, model.folding, len(cost)) + float(cost @ box.lower.astype(float))
+    size += float(np.maximum(cost[streets.forward], cost[streets.backward]).sum(dtype=float))
     bits = min(_BITS - math.frexp(size + 1)[1], 40 if finest is None else finest)
     # Many negative reduced costs can add up to an overflow. Coarser multipliers then do.
     for coarser in (0, 8, 16, 24) if size < 2.0**61 else ():
@@ -68,7 +72,9 @@ def safe_bound(
         reduced = np.minimum(cost, 2**62 >> shift) << shift
         if unlisted is not None:
             reduced -= unlisted(used, values)
-        total, is_exact = _evaluate(rows, used, values, model.folding, reduced, box)
+        paid = np.zeros(len(streets.rows), np.int64)
+        total, is_exact = _evaluate(rows, used, values, model.folding, reduced, box, streets, paid)
+        used, values = np.append(used, streets.rows[paid > 0]), np.append(values, paid[paid > 0])
         if is_exact and finest is None:
             return Bound(Step(used, values, None, math.inf if total > 0 else 0), total, reduced)
         if is_exact:
@@ -91,9 +97,19 @@ def _largest_sum(rows: Rows, ids: np.ndarray, duals: np.ndarray, folding: Foldin
 
 @kernel
 def _evaluate(
-    rows: Rows, ids: np.ndarray, values: np.ndarray, folding: Folding, reduced: np.ndarray, box: Box
+    rows: Rows,
+    ids: np.ndarray,
+    values: np.ndarray,
+    folding: Folding,
+    reduced: np.ndarray,
+    box: Box,
+    streets: Streets,
+    paid: np.ndarray,
 ) -> tuple[int, bool]:
-    """Turn the costs into reduced costs. Returns the bound, and whether it is free of overflow."""
+    """Turn the costs into reduced costs, and fill in the streets' multipliers.
+
+    Returns the bound, and whether it is free of overflow.
+    """
     total = 0
     for place in range(len(ids)):
         total += values[place] * rows.rhs[ids[place]] * folding.fold
@@ -103,6 +119,18 @@ def _evaluate(
                 values[place] * rows.values[entry] * folding.factor[arc]
             )
     shadow = float(total)
+    for street in range(len(paid)):
+        there, back = streets.forward[street], streets.backward[street]
+        if box.lower[there] + box.lower[back] == 0:
+            cheaper = (
+                there
+                if box.upper[back] == 0 or (box.upper[there] and reduced[there] < reduced[back])
+                else back
+            )
+            paid[street] = max(reduced[cheaper], 0)
+            reduced[there] -= paid[street]
+            reduced[back] -= paid[street]
+            total, shadow = total + paid[street], shadow + paid[street]
     for column in range(len(reduced)):
         times = box.lower[column] if reduced[column] > 0 else box.upper[column]
         total += reduced[column] * times

@@ -3,6 +3,7 @@
 Rows and basic variables are both numbered by the step of the factorization that pivoted on them.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,24 +13,33 @@ from ..bits import flag, leading_zeros, trailing_zeros
 from .markowitz import Entries, Matrix, factorize
 
 MOST_UPDATES = 200
+DENSE = 0.15
+"""The share of nonzeros above which an update is dense. Each entry then costs about this much less."""
 _ZERO = 1e-13
 
 
+class Triangle(NamedTuple):
+    """The entries off the diagonal, each divided by the diagonal entry of its `step`."""
+
+    matrix: Matrix
+    step: np.ndarray
+    inverse_diagonal: np.ndarray
+
+
 class Factors(NamedTuple):
-    """The basis is L U E1 E2 ... Each triangle is kept by columns and by rows, without its diagonal.
+    """The basis is L U E1 E2 ... Each triangle is kept by columns and by rows.
 
     Update t put the column `updates[t]` at `updated[t]`, where its own entry was `update_pivot[t]`.
+    A dense update has a value for every step, and no indices.
     """
 
     row: np.ndarray
     step_of_row: np.ndarray
     basic: np.ndarray
-    inverse_pivot: np.ndarray
-    ones: np.ndarray
-    lower: Matrix
-    lower_rows: Matrix
-    upper: Matrix
-    upper_rows: Matrix
+    lower: Triangle
+    lower_rows: Triangle
+    upper: Triangle
+    upper_rows: Triangle
     updates: Matrix
     updated: np.ndarray
     update_pivot: np.ndarray
@@ -91,20 +101,29 @@ def factors_of(rows: Matrix, columns: Matrix, is_basic: np.ndarray) -> Factors:
         lower.indices[entry] = step_of_row[lower.indices[entry]]
     for entry in range(upper.indptr[m]):
         upper.indices[entry] = step_of_variable[upper.indices[entry]]
+    lower_rows, upper_columns = transposed(lower, m), transposed(upper, m)
     return Factors(
         entries.row,
         step_of_row,
         entries.variable,
-        entries.pivot,
-        ones,
-        lower,
-        transposed(lower, m),
-        transposed(upper, m),
-        upper,
-        new_matrix(MOST_UPDATES, min(MOST_UPDATES * m, 2 * m + 300_000)),
+        _triangle(lower, ones),
+        _triangle(lower_rows, ones),
+        _triangle(upper_columns, entries.pivot),
+        _triangle(upper, entries.pivot),
+        new_matrix(MOST_UPDATES, min(MOST_UPDATES * m, 2 * m + 500_000)),
         np.zeros(MOST_UPDATES, np.int64),
         np.zeros(MOST_UPDATES),
     )
+
+
+@kernel
+def _triangle(matrix: Matrix, inverse_diagonal: np.ndarray) -> Triangle:
+    steps = np.empty(signed(matrix.indptr[len(inverse_diagonal)]), np.uint32)
+    for step in range(len(inverse_diagonal)):
+        for entry in range(matrix.indptr[step], matrix.indptr[step + 1]):
+            steps[entry] = step
+            matrix.values[entry] *= inverse_diagonal[step]
+    return Triangle(matrix, steps, inverse_diagonal)
 
 
 @inline
@@ -115,13 +134,20 @@ def mark(bits: np.ndarray, index: int) -> None:
 @inner_kernel
 def solve_forward(factors: Factors, updates: int, vector: Vector, is_sparse: bool) -> None:
     """Multiply by the inverse of the basis (FTRAN)."""
-    _substitute(factors.lower, factors.ones, vector, flag(True), is_sparse)
-    _substitute(factors.upper, factors.inverse_pivot, vector, flag(False), is_sparse)
+    _substitute(factors.lower, vector, flag(True), is_sparse)
+    _substitute(factors.upper, vector, flag(False), is_sparse)
     x, matrix = vector.values, factors.updates
     for update in range(updates):
         if abs(x[factors.updated[update]]) > _ZERO:
             value = x[factors.updated[update]] = x[factors.updated[update]] / factors.update_pivot[update]
-            _subtract(matrix, update, value, vector, is_sparse)
+            if not _is_dense(matrix, update, x):
+                _subtract(matrix, update, value, vector, is_sparse)
+                continue
+            column = matrix.values[matrix.indptr[update] :]
+            for step in range(len(x)):
+                x[step] -= value * column[step]
+            for step in range(len(x) if is_sparse else 0):
+                mark(vector.bits, step)
 
 
 @inner_kernel
@@ -130,12 +156,28 @@ def solve_backward(factors: Factors, updates: int, vector: Vector, is_sparse: bo
     x, matrix = vector.values, factors.updates
     for update in range(updates - 1, -1, -1):
         step = factors.updated[update]
-        value = x[step] - _dot(matrix, update, x)
+        if _is_dense(matrix, update, x):
+            value = x[step] - _dense_dot(matrix.values[matrix.indptr[update] :], x)
+        else:
+            value = x[step] - _dot(matrix, update, x)
         x[step] = value / factors.update_pivot[update]
         if value != 0:
             mark(vector.bits, step)
-    _substitute(factors.upper_rows, factors.inverse_pivot, vector, flag(True), is_sparse)
-    _substitute(factors.lower_rows, factors.ones, vector, flag(False), is_sparse)
+    _substitute(factors.upper_rows, vector, flag(True), is_sparse)
+    _substitute(factors.lower_rows, vector, flag(False), is_sparse)
+
+
+@inline
+def _is_dense(updates: Matrix, update: int, x: np.ndarray) -> bool:
+    return signed(updates.indptr[update + 1]) - signed(updates.indptr[update]) == len(x)
+
+
+@partial(inner_kernel, fastmath={"reassoc", "contract"})
+def _dense_dot(values: np.ndarray, x: np.ndarray) -> float:
+    total = 0.0
+    for step in range(len(x)):
+        total += values[step] * x[step]
+    return total
 
 
 @inline
@@ -160,17 +202,16 @@ def _subtract(matrix: Matrix, index: int, factor: float, vector: Vector, is_spar
 
 
 @inner_kernel
-def _substitute(
-    triangle: Matrix, scale: np.ndarray, vector: Vector, is_upward: bool, is_sparse: bool
-) -> None:
+def _substitute(triangle: Triangle, vector: Vector, is_upward: bool, is_sparse: bool) -> None:
     """Each entry, once final, is taken from those that come after it in the order of the sweep."""
-    x, bits = vector.values, vector.bits
+    x, bits, matrix, scale = vector.values, vector.bits, triangle.matrix, triangle.inverse_diagonal
     if not is_sparse:
-        for turn in range(len(x)):
-            step = unsigned(turn if is_upward else len(x) - 1 - turn)
-            if abs(x[step]) > _ZERO:
-                x[step] *= scale[step]
-                _subtract(triangle, step, x[step], vector, False)
+        # One loop that skips no zeros is quicker than many short ones, whose ends can't be predicted.
+        for turn in range(len(triangle.step)):
+            entry = unsigned(turn if is_upward else len(triangle.step) - 1 - turn)
+            x[matrix.indices[entry]] -= matrix.values[entry] * x[triangle.step[entry]]
+        for step in range(len(x)):
+            x[step] *= scale[step]
         return
     for turn in range(len(bits)):
         word, done = turn if is_upward else len(bits) - 1 - turn, unsigned(0)
@@ -180,8 +221,8 @@ def _substitute(
             done |= unsigned(1) << bit
             step = unsigned(64 * word) + bit
             if abs(x[step]) > _ZERO:
+                _subtract(matrix, step, x[step], vector, True)
                 x[step] *= scale[step]
-                _subtract(triangle, step, x[step], vector, True)
 
 
 @inner_kernel
@@ -217,9 +258,15 @@ def clear(vector: Vector, count: int) -> None:
 def add_update(factors: Factors, updates: int, step: int, column: Vector, count: int) -> None:
     """Record that a column, already multiplied by the inverse, enters the basis at `step`."""
     matrix, size = factors.updates, unsigned(factors.updates.indptr[updates])
-    for place in range(unsigned(count)):
-        other = column.index[place]
-        matrix.indices[size], matrix.values[size] = other, column.values[other]
-        size += unsigned(other != step)
+    if count > DENSE * len(column.values):
+        values = matrix.values[size:]
+        for place in range(len(column.values)):
+            values[place] = column.values[place]
+        values[step], size = 0.0, size + unsigned(len(column.values))
+    else:
+        for place in range(unsigned(count)):
+            other = column.index[place]
+            matrix.indices[size], matrix.values[size] = other, column.values[other]
+            size += unsigned(other != step)
     matrix.indptr[updates + 1] = size
     factors.updated[updates], factors.update_pivot[updates] = step, column.values[step]

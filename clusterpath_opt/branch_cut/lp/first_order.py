@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.jit import bare_kernel, inline, unsigned
-from ..cuts.pool import Pool
+from ..cuts.pool import NO_ROWS, Pool
 from ..model import Box, Model
 from ..parameters import Parameters
 from .bounds import safe_bound
 from .factors import transposed
 from .markowitz import Matrix
-from .relaxation import Solved, project
+from .relaxation import Solved
 from .repair import as_csr, repaired
+from .variables import NO_STREETS, project, variables_of
 
 
 class _Side(NamedTuple):
@@ -41,8 +42,21 @@ class FirstOrderRelaxation:
     ) -> None:
         self._model, self._pool, self._parameters, self._finest = model, pool, parameters, finest
         self.ids, self.duals, self._idle = ids, np.zeros(len(ids)), np.zeros(len(ids), dtype=np.int64)
-        self._point, self._reduced = np.zeros(len(model.cost)), model.cost.astype(float)
+        self.point, self._reduced = np.zeros(len(model.cost)), model.cost.astype(float)
         self._unit = float(np.median(model.cost[model.cost > 0])) if model.cost.any() else 1.0
+
+    def resume(self, duals: np.ndarray, point: np.ndarray) -> None:
+        """Go on from where a similar LP ended."""
+        self.duals, self.point = duals, point
+        bound = safe_bound(
+            self._model,
+            self._pool.rows,
+            self.ids,
+            duals,
+            Box(0 * self._model.upper, self._model.upper),
+            self._finest,
+        )
+        self._reduced = bound.real(bound.reduced)
 
     def add(self, ids: np.ndarray) -> None:
         zeros = np.zeros(len(ids), dtype=np.int64)
@@ -58,22 +72,21 @@ class FirstOrderRelaxation:
     def solve(self, box: Box, goal: float, should_stop: Callable[[], bool]) -> Solved:
         """Take a fixed number of steps from the last point. The objective is the bound, which holds."""
         model, rows, parameters = self._model, self._pool.rows, self._parameters
-        columns = np.flatnonzero(box.upper)
-        place = np.where(box.upper > 0, np.cumsum(box.upper > 0) - 1, -1)
-        matrix = project(rows, self.ids, rows, 0, model.folding, place, len(columns))
+        variables = variables_of(box._replace(lower=0 * box.lower), NO_STREETS, box.upper > 0, NO_ROWS)
+        columns, matrix = variables.names, project(rows, self.ids, rows, 0, model.folding, variables)[0]
         by_column, signed_rows = transposed(matrix, len(columns)), as_csr(matrix, len(columns))
         is_equation, sizes = rows.is_equation(self.ids), abs(signed_rows)
         # Columns that are far from entering take short steps, so that their rows can take long ones.
         scale = parameters.idle_scale * self._unit
         weight = np.maximum(
-            scale / (scale + np.maximum(self._reduced[columns], 0)), self._point[columns].clip(max=1)
+            scale / (scale + np.maximum(self._reduced[columns], 0)), self.point[columns].clip(max=1)
         )
         primal = _side(
             by_column,
             -model.cost[columns],
             weight / (self._unit * sizes.sum(axis=0) + 1e-9),
             box.lower[columns],
-            self._point[columns],
+            self.point[columns],
         )
         dual = _side(
             matrix._replace(values=-matrix.values),
@@ -85,13 +98,13 @@ class FirstOrderRelaxation:
         for _ in range(parameters.restarts):
             if not should_stop():
                 _iterate(primal, dual, parameters.steps_per_restart)
-        self._point[:], self.duals = 0, dual.value.astype(float)
-        self._point[columns] = primal.value
+        self.point[:], self.duals = 0, dual.value.astype(float)
+        self.point[columns] = primal.value
         self._reduced[columns] = model.cost[columns] - self.duals @ signed_rows
         self._idle = np.where(self.duals == 0, self._idle + 1, 0)
         duals = repaired(model, rows, self.ids, self.duals, matrix, columns)
         bound = safe_bound(model, rows, self.ids, duals, box, self._finest)
-        point = np.where(self._point > parameters.least_value, self._point, 0)
+        point = np.where(self.point > parameters.least_value, self.point, 0)
         return Solved(point, float(bound.real(bound.total)), bound)
 
 

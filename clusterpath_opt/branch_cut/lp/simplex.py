@@ -12,6 +12,7 @@ import numpy as np
 from ...runtime.jit import inline, inner_kernel, kernel, signed
 from ..bits import flag, trailing_zeros
 from .factors import (
+    DENSE,
     MOST_UPDATES,
     Factors,
     Vector,
@@ -27,7 +28,7 @@ from .factors import (
 from .markowitz import Matrix
 
 OPTIMAL, CUT_OFF, INFEASIBLE, STOPPED, _STALE = range(5)
-OBJECTIVE, ITERATIONS, WORK, _DENSITY, _UPDATES = range(5)
+OBJECTIVE, ITERATIONS, WORK, _DENSITY, _UPDATES, _UPDATE_SIZE = range(STATE_SIZE := 6)
 """The places in `Program.state`."""
 _PRIMAL_TOLERANCE, _LEAST_PIVOT = 1e-7, 1e-7
 _SPARSE = 0.1
@@ -193,7 +194,7 @@ def _add_row(rows: Matrix, row: int, factor: float, total: np.ndarray) -> None:
 @inline
 def _effort_to_factor(lp: Program, factors: Factors) -> float:
     m = len(lp.dual)
-    return 60.0 * (factors.lower.indptr[m] + factors.upper.indptr[m] + 2 * m) + 10.0 * len(lp.cost)
+    return 60.0 * (len(factors.lower.step) + len(factors.upper.step) + 2 * m) + 10.0 * len(lp.cost)
 
 
 @inner_kernel
@@ -221,9 +222,9 @@ def _iterate(lp: Program, factors: Factors, work: _Work, cutoff: float, steps: i
         step = _leaving(lp, factors, work)
         if step < 0:
             return OPTIMAL
-        size = np.float64(factors.updates.indptr[updates])
+        size = state[_UPDATE_SIZE] = state[_UPDATE_SIZE] if updates else 0.0
         is_slow = not is_trial and 2 * size * updates - spent > _effort_to_factor(lp, factors)
-        if updates >= steps or size + m > len(factors.updates.indices) or is_slow:
+        if updates >= steps or factors.updates.indptr[updates] + m > len(factors.updates.indices) or is_slow:
             return _STALE
         spent += 2 * size
         variable = factors.basic[step]
@@ -290,11 +291,13 @@ def _entering(lp: Program, work: _Work, touched: int, sign: float) -> int:
         variable = alpha.index[place]
         work.candidates[count] = variable
         count += np.uint64(sign * lp.direction[variable] * alpha.values[variable] > _LEAST_PIVOT)
-    for place in range(count):
+    listed, count = count, np.uint64(0)
+    for place in range(listed):
         variable = work.candidates[place]
-        room = lp.direction[variable] * lp.reduced[variable] + lp.dual_tolerance
-        if room < longest * abs(alpha.values[variable]):
-            longest = room / abs(alpha.values[variable])
+        size, room = abs(alpha.values[variable]), lp.direction[variable] * lp.reduced[variable]
+        if room <= longest * size + 1e-15:
+            work.candidates[count], count = variable, count + np.uint64(1)
+            longest = min(longest, (room + lp.dual_tolerance) / size)
     best, largest = -1, 0.0
     for place in range(count):
         variable = work.candidates[place]
@@ -365,4 +368,5 @@ def _pivot(
     state[_DENSITY] += 0.05 * ((size + filled) / (2 * len(lp.dual)) - state[_DENSITY])
     state[WORK] += 20 * (size + filled)
     state[_UPDATES] += 1
+    state[_UPDATE_SIZE] += min(size, DENSE * len(lp.dual))
     return True

@@ -55,11 +55,11 @@ class Branching:
         floor = np.floor(value[fractional])
         down = value[fractional] - floor
         score = (self._expected_gains(fractional) * [down, 1 - down]).prod(axis=0)
-        order = np.argsort(-score)[: 20 * parameters.strong_branching_trials]
+        most = parameters.strong_branching_trials + int(parameters.top_trials * parameters.trial_decay**depth)
+        order = np.argsort(-score)[: 20 * most]
         # Candidates that differ only off the support are much alike, so the best stands for them all.
         marks = self._random.random(len(support)) @ self._by_arc[support]
         order = order[np.sort(np.unique(marks[fractional[order]].round(9), return_index=True)[1])]
-        most = parameters.strong_branching_trials * (3 if depth < parameters.shallow_depth else 1)
         tried = order[:most]
         batch = rows_of(self._candidates.arcs[fractional[tried]], floor[tried], np.full(len(tried), BRANCH))
         results = relaxation.try_branches(box, batch, np.column_stack([floor[tried], floor[tried] + 1]), goal)

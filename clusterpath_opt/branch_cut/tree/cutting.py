@@ -65,7 +65,7 @@ class CuttingPlanes:
             if not self.add_cuts(node, solved, may_drop, stable, is_root and gain > parameters.early_gain):
                 break
             hooks.on_point(tree.model, solved.point)
-            if is_root and len(objectives) % 4 == 0:
+            if is_root and parameters.fixes_between_rounds and len(objectives) % 4 == 0:
                 tree.tighten_root(solved.bound, parameters.least_share_fixed)
                 box.upper[:] = tree.box.upper
         if best is not None:
@@ -115,7 +115,9 @@ class CuttingPlanes:
     def _has_stalled(self, objectives: list[float], is_root: bool) -> bool:
         parameters = self._parameters
         rounds, share = parameters.root_patience if is_root else parameters.node_patience
-        if len(objectives) <= rounds or share == np.inf:
-            return len(objectives) > rounds
+        if len(objectives) > parameters.most_rounds:
+            return True
+        if len(objectives) <= rounds:
+            return False
         gap = min(self._tree.incumbent.cost - objectives[-1], parameters.widest_gap * objectives[-1])
         return max(objectives[-rounds:]) - objectives[-1 - rounds] <= share * gap

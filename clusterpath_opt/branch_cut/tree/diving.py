@@ -1,17 +1,18 @@
-"""Walks from the LP, by fractional diving: round some columns up, solve again, cut, and repeat."""
+"""Walks from the LP, by fractional diving: round some quantities up, solve again, cut, and repeat."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from ..cuts.pool import BRANCH, rows_of
 from ..lp.relaxation import Relaxation
 from ..model import Box
+from ..reductions.tour_graph import indicator
 from .cutting import INTEGER, CuttingPlanes
 from .nodes import Node
 from .tree import Tree
-
-_NEARLY_ONE = 0.95
 
 
 def dive(
@@ -23,21 +24,31 @@ def dive(
     random: np.random.Generator,
     should_stop: Callable[[], bool],
 ) -> None:
-    """It goes on past the best cost, since parts of a costlier tour may still improve the best."""
-    parameters, rounds, guide = tree.parameters, 0, tree.elite.point
-    share = parameters.dive_shares[0] if guide is None else random.choice(parameters.dive_shares)
-    while (solved := relaxation.solve(box, math.inf, should_stop)).point is not None and not should_stop():
+    """Passages between neighbours come first. Once these are whole, their directions mostly follow."""
+    model, parameters, rounds = tree.model, tree.parameters, 0
+    share, arcs = random.choice(parameters.dive_shares), np.arange(len(model.tail))
+    kinds = [model.links, indicator(model.folding.column, arcs, len(model.cost), len(arcs))]
+    node = replace(node)
+    while not should_stop():
+        if (solved := relaxation.solve(box, tree.incumbent.goal, should_stop)).point is None:
+            return
         is_integer, rounds = cutting.offer(solved.point), rounds + 1
         wants_cuts = is_integer or rounds <= parameters.dive_rounds
         if wants_cuts and cutting.add_cuts(node, solved, may_drop=rounds == 1):
             continue
-        if is_integer:
+        for sums in kinds:
+            value = sums @ model.arc_values(solved.point)
+            fraction = value - np.floor(value + INTEGER)
+            if len(fractional := np.flatnonzero(fraction > INTEGER)):
+                break
+        if is_integer or not len(fractional):
             return
-        fraction = solved.point - np.floor(solved.point + INTEGER)
-        columns = np.flatnonzero(fraction > INTEGER)
-        score = fraction[columns] + parameters.dive_noise * random.random(len(columns))
-        if guide is not None:
-            score += parameters.dive_guidance * (guide[columns] > solved.point[columns])
-        count = math.ceil(share * len(columns))
-        chosen = np.union1d(columns[np.argsort(-score)[:count]], np.flatnonzero(fraction > _NEARLY_ONE))
-        box.lower[chosen], rounds = np.ceil(solved.point[chosen]), 0
+        score = fraction[fractional] + parameters.dive_noise * random.random(len(fractional))
+        chosen = np.union1d(
+            fractional[np.argsort(-score)[: math.ceil(share * len(fractional))]],
+            np.flatnonzero(fraction > parameters.nearly_one),
+        )
+        batch = rows_of(sums[chosen], np.ceil(value[chosen]), np.full(len(chosen), BRANCH))
+        rows, rounds = tree.pool.add(batch, np.arange(len(chosen))), 0
+        relaxation.add(rows)
+        node.branch_rows = np.append(node.branch_rows, rows)

@@ -11,6 +11,7 @@ import numpy as np
 from ..cuts.pool import BALANCE, NO_ROWS, Pool
 from ..lp.bounds import Bound, tighten
 from ..lp.relaxation import Basis, Relaxation
+from ..lp.variables import streets_of
 from ..model import Box, Model
 from ..parameters import Parameters
 from .branching import Branching
@@ -30,16 +31,19 @@ class Tree:
         self.pool, self.elite = Pool(model), Elite(model, incumbent)
         self.box = Box(np.zeros_like(model.upper), model.upper.copy())
         """It holds some cheapest tour, if that is below the goal. It is replaced, never changed."""
+        self.streets = streets_of(model, self.pool)
         forcing = self._force_columns()
         self.graph = model.graph(self.box.upper)
         is_needed = np.ones(len(self.pool.base), dtype=bool)
-        is_needed[forcing] = False
+        is_needed[forcing] = is_needed[self.streets.rows] = False
         ids = self.pool.base[
             is_needed & ((model.folding.fold == 1) | (self.pool.rows.family[self.pool.base] != BALANCE))
         ]
         self.root = Node(0, Basis(ids, np.ones(len(ids)), NO_ROWS, np.zeros(0), NO_ROWS), Record())
         self.has_warm_root = False
         """Whether the root's basis is a recent one of its cutting planes."""
+        self.recent_point = np.zeros(len(model.cost))
+        """Of some node's LP."""
         self.node_count = 0
         self._root_bound: Bound | None = None
         self._tightened_for = math.inf
@@ -65,6 +69,11 @@ class Tree:
         return np.append(np.arange(first_balance), first_balance + self.model.vertices[:-1])
 
     @property
+    def base_count(self) -> int:
+        """How many numbers a proof sets aside for the base rows."""
+        return len(self.pool.covers) + 1 + self.model.reduction.graph.depot
+
+    @property
     def finest(self) -> int:
         """Rounding the multipliers must lose little of a unit, on columns that may be at their limit."""
         return (
@@ -74,7 +83,24 @@ class Tree:
         )
 
     def new_relaxation(self) -> Relaxation:
-        return Relaxation(self.model, self.pool, self.parameters, self.root.basis, self.finest, self.core)
+        return Relaxation(
+            self.model, self.pool, self.streets, self.parameters, self.root.basis, self.finest, self.core
+        )
+
+    def box_of(self, node: Node) -> Box | None:
+        """None if it is empty."""
+        box, (columns, lower, upper) = self.box.copy(), node.changes
+        box.lower[columns], box.upper[columns] = lower, np.minimum(box.upper[columns], upper)
+        return None if (box.lower > box.upper).any() else box
+
+    def fork(self, node: Node, box: Box, incumbent: Incumbent, parameters: Parameters) -> "Tree":
+        """A tree whose root has a node's LP, for heuristics. Its rows and bounds never reach this one."""
+        tree, basis = Tree(self.model, incumbent, parameters, keep_record=False), node.basis
+        tree.core, tree.box, tree.graph = self.core, box, self.model.graph(box.upper)
+        ids, place = np.unique(np.append(basis.ids, node.branch_rows), return_inverse=True)
+        ids, tree.root.branch_rows = np.split(tree.pool.adopt(self.pool, ids)[place], [len(basis.ids)])
+        tree.root.basis = basis._replace(ids=ids)
+        return tree
 
     def note(self, node: Node, bound: Bound, by_paths: bool = False) -> None:
         """Record a step for the proof. If it is noted twice running, the use by paths stands for both."""

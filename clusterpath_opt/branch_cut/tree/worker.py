@@ -41,10 +41,8 @@ class Worker:
             dive(self._tree, self.relaxation, self.cutting, node, box, self._random, self._hooks.should_stop)
 
     def _enter(self, node: Node) -> Box | None:
-        box, (columns, lower, upper) = self._tree.box.copy(), node.changes
-        box.lower[columns], box.upper[columns] = lower, np.minimum(box.upper[columns], upper)
         self.relaxation.restore(node.basis)
-        return None if (box.lower > box.upper).any() else box
+        return self._tree.box_of(node)
 
     def _bound_root(self, box: Box) -> Solved:
         """Where the simplex method turns out slow, a first-order method finds most of the cuts first."""
@@ -52,7 +50,7 @@ class Worker:
         begun = relaxation.work
         if len(box.upper) >= parameters.many_columns:
             # With no steps it is a dual ascent, whose bound is at least the cost of the required edges.
-            ascent = FirstOrderRelaxation(tree.model, tree.pool, parameters, relaxation.ids, tree.finest)
+            ascent = self._first_order()
             tree.note(tree.root, floor := ascent.solve(box, math.inf, lambda: True).bound)
             tree.root.bound = floor.step.bound
 
@@ -64,14 +62,14 @@ class Worker:
         def publish(model: Model, point: np.ndarray) -> None:
             nonlocal begun
             begun, tree.root.basis = relaxation.work, relaxation.basis
-            tree.has_warm_root = True
+            tree.has_warm_root, tree.recent_point = True, point
             hooks.on_point(model, point)
 
         solved = self.cutting.bound(tree.root, box, Hooks(lambda: hooks.should_stop() or is_slow(), publish))
         if not is_slow() or hooks.should_stop() or tree.root.bound >= tree.incumbent.goal:
             return solved
         tree.has_warm_root = False
-        rough = FirstOrderRelaxation(tree.model, tree.pool, parameters, relaxation.ids, tree.finest)
+        rough = self._first_order()
         roughly = replace(
             parameters,
             zero_half_cuts=False,
@@ -80,12 +78,18 @@ class Worker:
             root_patience=parameters.rough_patience,
         )
         CuttingPlanes(tree, rough, roughly, self._seed).bound(tree.root, box, hooks)
-        relaxation.add(np.setdiff1d(rough.ids[rough.duals > 0], relaxation.ids))
+        relaxation.add(np.setdiff1d(rough.ids[rough.duals > 0], np.append(relaxation.ids, tree.streets.rows)))
         return self.cutting.bound(tree.root, box, hooks._replace(on_point=publish))
+
+    def _first_order(self) -> FirstOrderRelaxation:
+        tree = self._tree
+        ids = np.append(tree.streets.rows, self.relaxation.ids)
+        return FirstOrderRelaxation(tree.model, tree.pool, tree.parameters, ids, tree.finest)
 
     def _branch(self, node: Node, box: Box, solved: Solved) -> list[Node] | None:
         tree, point = self._tree, solved.point
         assert point is not None
+        tree.recent_point = point
         self._hooks.on_point(tree.model, point)
         self.cutting.drop_idle(0)
         if node is tree.root:
@@ -95,7 +99,7 @@ class Worker:
             by_paths = tree.parameters.paths_in_nodes
             tighten(tree.model, tree.graph if by_paths else None, box, solved.bound, tree.incumbent.goal)
             tree.note(node, solved.bound, by_paths)
-        point, depth = np.minimum(point, box.upper), len(node.branch_rows)
+        point, depth = point * (box.upper > 0), len(node.branch_rows)
         choice = tree.branching.choose(
             self.relaxation, box, point, solved.objective, tree.incumbent.goal, depth
         )
@@ -117,7 +121,8 @@ class Worker:
             elif is_column:
                 lower[columns] = np.maximum(lower[columns], -(-limit // weight))
             self.relaxation.restore(basis)
-            if limit and not is_column:
+            # The LP's variables can exceed an upper bound of 1 or more.
+            if limit and not (is_column and side):
                 self.relaxation.add(np.array([row]))
             changed = np.flatnonzero((lower != whole.lower) | (upper < whole.upper))
             changes = (
