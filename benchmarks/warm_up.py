@@ -8,7 +8,7 @@ from clusterpath_opt.proof.export import solve_with_proof
 from clusterpath_opt.run import Run
 
 _ALL_CUTS = Parameters(early_gain=math.inf, many_columns=0, slow_work=0, slow_work_per_entry=-1)
-_PRICING_AND_BRANCHING = Parameters(dense_degree=0, parity_cuts=False, thinned_patience=(1, 1e9))
+_PRICING_AND_BRANCHING = Parameters(dense_degree=0, parity_cuts=False, root_patience=(1, 1e9))
 
 for _family in ("districts", "one-way", "meters"):
     _instance = cp.generate(_family, 16, seed=1)

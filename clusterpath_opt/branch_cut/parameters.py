@@ -35,10 +35,8 @@ class Parameters:
     """Few is at most this many for each vertex."""
     idle_pricings: int = 5
     """With more arcs left, it ends after more than this many slow pricings in a row."""
-    thinned_patience: tuple[int, float] = (8, 0.02)
-    thinned_weight: float = 0.9
-    thinned_levels: int = 8
-    """These three stand for `root_patience`, `most_weight` and `tooth_levels` once few arcs are left."""
+    patient_clusters: int = 50
+    """A tree grows steeply with the clusters, so with more than this the root's patience grows too."""
 
     # The loop of cuts.
     perturbation: float = 1e-6

@@ -4,6 +4,7 @@ Each connectivity cut of the core is the border of a set of vertices, and so ext
 Thousands of long cuts are needed, which a first-order method takes far better than the simplex method.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from .cuts.borders import Borders, charges
 from .lp.bounds import Bound, Step, safe_bound
 from .lp.first_order import FirstOrderRelaxation
 from .model import Model
+from .parameters import Parameters
 from .reductions.tour_graph import indicator
 from .tree.cutting import CuttingPlanes, Hooks
 from .tree.tree import Tree
@@ -50,20 +52,29 @@ def price_out(whole: Tree, hooks: Hooks, seed: int) -> Tree | None:
         idle = idle + 1 if is_slow or not (whole.root.bound > before or len(entering)) else 0
         if (is_slow and is_thin) or idle > parameters.idle_pricings:
             break
-    if is_thin:
-        parameters = replace(
-            parameters,
-            root_patience=parameters.thinned_patience,
-            most_weight=parameters.thinned_weight,
-            tooth_levels=parameters.thinned_levels,
-        )
-    else:
-        # Each zero-half cut would take long to add up, and a proof is shorter with sets than with arcs.
-        parameters = replace(parameters, zero_half_cuts=False, notes_sets=True)
+    # With many arcs, each zero-half cut would take long to add up, and a proof is shorter with sets.
+    with_sets = replace(parameters, zero_half_cuts=False, notes_sets=True)
+    parameters = _thorough(parameters, len(whole.pool.covers)) if is_thin else with_sets
     left = whole.box.upper > 0
     tree = Tree(model.restricted(left), incumbent, parameters, whole.keep_record)
     tree.core, tree.root.basis = core[left], tree.root.basis.with_rows(np.unique(_added(tree, start.borders)))
     return tree
+
+
+def _thorough(parameters: Parameters, clusters: int) -> Parameters:
+    """What is left of a dense graph has so many detours that only the best cuts last, and nodes are dear."""
+    rounds, share = parameters.root_patience
+    factor = math.sqrt(max(1, clusters / parameters.patient_clusters))
+    return replace(
+        parameters,
+        root_patience=(round(rounds * factor), share / factor),
+        node_patience=(1, 0.3),
+        round_patience=2**62,
+        creep=0.003,
+        tooth_levels=8,
+        most_parents=300,
+        most_weight=0.9,
+    )
 
 
 def _core_tree(whole: Tree, core: np.ndarray) -> Tree:

@@ -18,7 +18,7 @@ from clusterpath_opt.solving import checked_result
 from tests.support import solve_unscreened
 
 NO_REDUCTION = {"drop_implied": False, "replace_arcs": False, "contraction_growths": ()}
-EARLY_BRANCHING = {"root_patience": (1, 1e9), "thinned_patience": (1, 1e9)}
+EARLY_BRANCHING = {"root_patience": (1, 1e9)}
 FEWEST_CUTS = EARLY_BRANCHING | {"parity_cuts": False, "zero_half_cuts": False}
 PRICING = {"dense_degree": 0, "core_degree": 1}
 FIRST_ORDER = {"many_columns": 0, "slow_work": 0, "slow_work_per_entry": -1}
