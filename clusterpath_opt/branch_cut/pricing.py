@@ -64,10 +64,10 @@ def price_out(whole: Tree, hooks: Hooks, seed: int) -> Tree | None:
 def _thorough(parameters: Parameters, clusters: int) -> Parameters:
     """What is left of a dense graph has so many detours that only the best cuts last, and nodes are dear."""
     rounds, share = parameters.root_patience
-    factor = math.sqrt(max(1, clusters / parameters.patient_clusters))
+    factor = max(1, clusters / parameters.patient_clusters)
     return replace(
         parameters,
-        root_patience=(round(rounds * factor), share / factor),
+        root_patience=(round(rounds * math.sqrt(factor)), share / factor),
         node_patience=(1, 0.3),
         round_patience=2**62,
         creep=0.003,
