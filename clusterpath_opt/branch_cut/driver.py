@@ -117,7 +117,7 @@ class Driver:
             parameters, node = (tree.parameters, tree.promising()) if tree else (self._parameters, None)
             if tree and (node or is_root_done):
                 worker = worker or Worker(tree, Hooks(run.should_stop, self._note), run.seed + 1)
-                scout = scout or Scout(tree, run.should_stop, run.seed)
+                scout = scout or Scout(tree, run.seed)
             now, cost = run.clock.elapsed(), self._incumbent.cost
             credits = {
                 name: parameters.heuristic_share * now + parameters.reward * useful[name] - spent[name]
@@ -132,7 +132,8 @@ class Driver:
                 time.sleep(0.002)  # A busy second thread slows the first, and most roots need only one walk.
             else:
                 if name == "scout" and node and scout:
-                    has_helped = scout.improve(node)
+                    stage = run.stage(max(parameters.shortest_scouting, now / 3))
+                    has_helped = scout.improve(node, stage.should_stop)
                 else:
                     seconds = max(parameters.shortest_search, now / 3 if is_root_done else now)
                     self._primal.improve(run.stage(seconds))

@@ -134,6 +134,8 @@ class Parameters:
     """Until then, the second thread takes no more than that share, even with no node to work on."""
     shortest_search: float = 2.0
     """Seconds that a search may always take."""
+    shortest_scouting: float = 20.0
+    """The same for a dive with its small tree. On a dense graph, one could go on for many minutes."""
     first_effort: float = 0.05
     """The first search's share of a default one. Each later one has `effort_growth` times more."""
     effort_growth: float = 3

@@ -38,11 +38,11 @@ def test_a_dive_ends_in_a_valid_walk_near_the_optimum(kind):
 def test_small_trees_mend_a_careless_dive(kind):
     for instance, optimum in (case(kind, seed) for seed in range(2)):
         tree = new_tree(instance, **CARELESS_DIVES, dive_chance=0, growth=2)
-        scout = Scout(tree, lambda: False, seed=0)
-        assert scout.improve(tree.root)
+        scout = Scout(tree, seed=0)
+        assert scout.improve(tree.root, lambda: False)
         costs = [checked_cost(instance, tree)]
         while costs[-1] > optimum and len(costs) < 20:
-            has_helped = scout.improve(tree.root)
+            has_helped = scout.improve(tree.root, lambda: False)
             costs.append(checked_cost(instance, tree))
             assert has_helped == (costs[-1] < costs[-2])
         assert costs[0] > costs[-1] == optimum
@@ -50,10 +50,18 @@ def test_small_trees_mend_a_careless_dive(kind):
 
 def test_a_scout_leaves_the_rows_and_bounds_of_the_tree_alone():
     tree = new_tree(postman(0, "windy"), **CARELESS_DIVES, dive_chance=0.5)
-    box, scout = tree.box.copy(), Scout(tree, lambda: False, seed=0)
+    box, scout = tree.box.copy(), Scout(tree, seed=0)
     for _ in range(6):
-        scout.improve(tree.root)
+        scout.improve(tree.root, lambda: False)
     assert tree.incumbent.route is not None
     assert tree.pool.rows.size[0] == len(tree.pool.base)
     assert np.array_equal(tree.box, box)
     assert (tree.lower_bound(), tree.root.record.fixings) == (0, [])
+
+
+def test_a_scout_that_is_stopped_earns_no_time_and_can_go_on_later():
+    tree = new_tree(postman(0, "windy"))
+    scout, polls = Scout(tree, seed=0), iter([False, False])
+    assert not scout.improve(tree.root, lambda: next(polls, True))
+    assert tree.incumbent.route is None
+    assert scout.improve(tree.root, lambda: False)

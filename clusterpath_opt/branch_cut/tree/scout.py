@@ -24,8 +24,8 @@ from .worker import Worker
 class Scout:
     """Large neighbourhood search. Each kind of neighbourhood grows until its trees are no longer finished."""
 
-    def __init__(self, tree: Tree, should_stop: Callable[[], bool], seed: int) -> None:
-        self._tree, self._hooks = tree, Hooks(should_stop, lambda *_: None)
+    def __init__(self, tree: Tree, seed: int) -> None:
+        self._tree, self._hooks = tree, Hooks(lambda: False, lambda *_: None)
         self._random = np.random.default_rng(seed)
         self._parameters = replace(
             tree.parameters,
@@ -40,8 +40,9 @@ class Scout:
         self._kinds = self._scattered, self._window
         self._shares = np.full(len(self._kinds), tree.parameters.first_share_freed)
 
-    def improve(self, node: Node) -> bool:
+    def improve(self, node: Node, should_stop: Callable[[], bool]) -> bool:
         """One small tree, or a dive from this node. Returns whether it improved the walk, or came nearer."""
+        self._hooks = self._hooks._replace(should_stop=should_stop)
         tree, best, behind = self._tree, self._tree.elite.point, self._behind()
         cost, guides = tree.incumbent.cost, [tree.recent_point]
         if best is None or self._random.random() < self._parameters.dive_chance:
