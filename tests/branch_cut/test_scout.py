@@ -34,6 +34,16 @@ def test_a_dive_ends_in_a_valid_walk_near_the_optimum(kind):
         assert optimum <= checked_cost(instance, tree) <= 1.2 * optimum
 
 
+def test_each_dive_leaves_a_valid_walk_that_is_no_worse():
+    for instance, optimum in (case("windy", seed) for seed in range(4)):
+        tree = new_tree(instance)
+        worker, costs = Worker(tree, Hooks(lambda: False, lambda *_: None), seed=0), []
+        for _ in range(3):
+            worker.dive(tree.root)
+            costs.append(checked_cost(instance, tree))
+        assert optimum <= costs[2] <= costs[1] <= costs[0] <= 1.1 * optimum
+
+
 @pytest.mark.parametrize("kind", ["windy", "mixed"])
 def test_small_trees_mend_a_careless_dive(kind):
     for instance, optimum in (case(kind, seed) for seed in range(2)):
