@@ -116,7 +116,6 @@ class Driver:
             is_root_done, tree = self._root_done.is_set(), self.trees[-1] if self.trees else None
             parameters, node = (tree.parameters, tree.promising()) if tree else (self._parameters, None)
             if tree and (node or is_root_done):
-                worker = worker or Worker(tree, Hooks(run.should_stop, self._note), run.seed + 1)
                 scout = scout or Scout(tree, run.seed)
             now, cost = run.clock.elapsed(), self._incumbent.cost
             credits = {
@@ -126,7 +125,8 @@ class Driver:
             # Of those with credit, the one that has had less time; else the one with the least debt.
             name = min(credits, key=lambda name: (max(_LEAST_CREDIT - credits[name], 0), spent[name]))
             credit = credits[name] if spent["search"] else math.inf
-            if credit < 0 and is_root_done and tree and worker:
+            if credit < 0 and is_root_done and tree:
+                worker = worker or Worker(tree, Hooks(run.should_stop, self._note), run.seed + 1)
                 self._take_node(tree, worker)
             elif credit < _LEAST_CREDIT and now < parameters.rest_seconds:
                 time.sleep(0.002)  # A busy second thread slows the first, and most roots need only one walk.

@@ -36,7 +36,7 @@ class Separator:
         self._model, self._pool, self._parameters = model, pool, parameters
         self._junction, self._random = junctions_of(model), np.random.default_rng(seed)
         self._most = max(parameters.cuts_per_round, len(pool.covers) // 4)
-        self._teeth = Teeth(model, parameters)
+        self._teeth = Teeth(model, parameters) if parameters.tooth_levels else None
         entries = 4 * (len(model.tail) + model.depot) + 1000 * self._most
         self._found = new_rows(8 * self._most, entries, entries)
 
@@ -66,8 +66,9 @@ class Separator:
             )
         if parameters.zero_half_cuts and found.size[0] < (1 if state.is_early else parameters.plenty):
             tight = recent[np.abs(slack) <= VIOLATION]
-            if parameters.tooth_levels:
-                teeth = self._added_teeth(graph, point)
+            if self._teeth:
+                borders = self._teeth.near_tight(point, self._voronoi(graph, point))
+                teeth = self._add_teeth(borders.listed(self._model, graph, pool.rows), point)
                 known, tight = np.append(known, teeth), np.append(tight, teeth)
                 work = work._replace(parents=np.zeros(len(work.parents) + len(teeth), np.int64))
             ids, slack = self._parents(
@@ -93,9 +94,7 @@ class Separator:
         pool.note_use(ids)
         return ids
 
-    def _added_teeth(self, graph: Graph, point: np.ndarray) -> np.ndarray:
-        borders = self._teeth.near_tight(point, self._voronoi(graph, point))
-        batch = borders.listed(self._model, graph, self._pool.rows)
+    def _add_teeth(self, batch: Rows, point: np.ndarray) -> np.ndarray:
         slack = slacks(batch, np.arange(batch.size[0]), point)
         return self._pool.add(batch, np.flatnonzero(slack < self._parameters.tooth_slack))
 

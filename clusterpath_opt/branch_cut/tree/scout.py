@@ -82,19 +82,18 @@ class Scout:
             return
         doubt = np.maximum(passages - np.min(list(map(self._passages, guides)), axis=0), 0)
         order = self._kinds[kind](links, doubt[links])
-        passages[links[order[: math.ceil(self._shares[kind] * len(links))]]] = 0
-        if not (part := self._solve_rest(passages)).is_done():
+        kept = np.sort(links[order[math.ceil(self._shares[kind] * len(links)) :]])
+        if not (part := self._solve_rest(best, kept, passages[kept])).is_done():
             self._shares[kind] *= self._parameters.shrinkage
         elif part.elite.point is None:
             self._shares[kind] = min(1.0, self._parameters.growth * self._shares[kind])
 
-    def _solve_rest(self, passages: np.ndarray) -> Tree:
-        """Search the tours that have at least these passages for one that is cheaper than the best."""
-        tree, best, kept = self._tree, self._tree.elite.point, self._optional(passages)
-        assert best is not None
+    def _solve_rest(self, best: np.ndarray, kept: np.ndarray, passages: np.ndarray) -> Tree:
+        """Search the tours with at least these passages of the `kept` links for one cheaper than `best`."""
+        tree = self._tree
         box = Box(tree.box.lower.copy(), np.maximum(tree.box.upper, best))
         part = self._fork(tree.root, box, int(tree.model.cost @ best))
-        batch = rows_of(tree.model.links[kept], np.rint(passages[kept]), np.full(len(kept), BRANCH))
+        batch = rows_of(tree.model.links[kept], np.rint(passages), np.full(len(kept), BRANCH))
         part.root.branch_rows = part.pool.add(batch, np.arange(len(kept)))
         part.root.basis = part.root.basis.with_rows(part.root.branch_rows)
         self._explore(part)
